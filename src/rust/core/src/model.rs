@@ -171,4 +171,42 @@ impl Structure {
             exogeneity: vec![Exogeneity::None],
         }
     }
+
+    /// Numbers that say what a family is, whatever its hypotheses' positions in the set. They key
+    /// its seed, so a change here changes every simulated marginal likelihood.
+    pub fn content(&self, family: &Family) -> Vec<f64> {
+        let count = |n: usize| n as f64;
+        let entries = |matrix: &Mat| -> Vec<f64> {
+            let columns = matrix.col_iter();
+            columns.flat_map(|column| column.iter().copied()).collect()
+        };
+        let mut content = vec![count(family.lags), count(family.deterministic as usize)];
+        if let Some(change) = family.change {
+            let (kind, case) = (change.kind as usize, change.deterministic as usize);
+            content.extend([change.at, kind, case].map(count));
+        }
+        for block in &self.restrictions[family.restriction].0[family.deterministic as usize] {
+            let (kind, relations) = match block.span {
+                Span::Rest(_) => (0, 0),
+                Span::Shared(relations, _) => (1, relations),
+                Span::Affine(relations, _) => (2, relations),
+            };
+            content.extend([kind, relations].map(count));
+            content.extend(block.free_terms.map(f64::from));
+            content.extend(entries(block.span.basis()));
+        }
+        match &self.exogeneity[family.exogeneity] {
+            Exogeneity::None => {}
+            Exogeneity::Series {
+                exogenous,
+                strong,
+                short_run,
+            } => {
+                content.extend([*strong, *short_run].map(f64::from));
+                content.extend(exogenous.iter().copied().map(count));
+            }
+            Exogeneity::Loadings(basis) => content.extend(entries(basis)),
+        }
+        content
+    }
 }

@@ -22,9 +22,20 @@ impl Seed {
 
     /// An unrelated seed for the stage of a computation called `purpose`.
     pub fn derive(self, purpose: &str) -> Self {
+        self.hashed(purpose.bytes())
+    }
+
+    /// An unrelated seed for the thing that these numbers describe.
+    pub fn keyed(self, content: &[f64]) -> Self {
+        // Adding zero turns -0 into 0.
+        let bytes = content.iter().flat_map(|x| (x + 0.0).to_le_bytes());
+        self.hashed(bytes)
+    }
+
+    fn hashed(self, bytes: impl Iterator<Item = u8>) -> Self {
         const FNV_PRIME: u64 = 0x0100_0000_01b3;
         let start = rand::Rng::next_u64(&mut self.stream(usize::MAX));
-        Self(purpose.bytes().fold(start, |hash, byte| {
+        Self(bytes.fold(start, |hash, byte| {
             (hash ^ u64::from(byte)).wrapping_mul(FNV_PRIME)
         }))
     }

@@ -114,7 +114,7 @@ fn weigh_family(
         .map(|slot| slot.model.rank - system.known)
         .collect();
     // A seed of its own gives a model the same value whatever else is in the set.
-    let seed = seed.derive(&format!("{family:?}"));
+    let seed = seed.keyed(&regressions.problem.structure.content(&family));
     let mut found = vec![Evidence::default(); prior.grid_size() * ranks.len()];
     let mut posterior = Posterior::new(system, (0, 0));
     let mut marginal =
