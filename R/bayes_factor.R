@@ -100,17 +100,3 @@ result_table.cointbma_bayes_factor <- function(x, digits, rows) {
   }
   without_to_fit(table, c("prior_odds", "posterior_odds"))
 }
-
-#' @rdname bayes_factor
-#' @export
-plot.cointbma_bayes_factor <- function(x, ...) {
-  check_no_dots(...)
-  check_plottable(x, c("condition", "against", "prior_odds", "posterior_odds"))
-  both_sides <- function(odds) as.vector(rbind(1 / (1 + 1 / odds), 1 / (1 + odds)))
-  sides <- in_order(make.unique(as.vector(rbind(x$condition, x$against))))
-  probability_bars(sides, both_sides(x$prior_odds), both_sides(x$posterior_odds)) +
-    ggplot2::labs(
-      x = "Probability, given one of the two",
-      title = paste("Bayes factor:", toString(signif(x$bayes_factor, 3)))
-    )
-}

@@ -100,9 +100,7 @@ cell_draws <- function(values, cells) {
 summarise_cells <- function(values, cells, level, threads = NULL) {
   request <- list(values = values, positions = as.integer(cells$position))
   probabilities <- band_probabilities(level)
-  found <- run_core(
-    function(control) .Call(wrap__parameter_summaries, request, probabilities, control), threads
-  )
+  found <- core_parameter_summaries(request, probabilities, threads)
   cells$position <- NULL
   list2DF(c(cells, summary_columns(found$summaries), found["inclusion"]))
 }
@@ -113,47 +111,6 @@ result_table.cointbma_coef <- function(x, digits, rows) {
   without_to_fit(table, c(if ("mean" %in% names(table)) "median", "sd"))
 }
 
-#' @rdname coef.cointbma
-#' @export
-plot.cointbma_coef <- function(x, ...) {
-  check_no_dots(...)
-  check_plottable(x, c("parameter", "equation", "variable", "median", "lower", "upper"))
-  title <- attr(x, "heading")
-  caption <- attr(x, "caption")
-  panel_rows <- interval_panel_rows(length(unique(x$equation)))
-  if (panel_rows * max(table(x$equation)) > 30 || "Sigma" %in% x$parameter) {
-    x <- x[x$parameter == x$parameter[1], ]
-    title <- paste0(title, ": ", x$parameter[1])
-  }
-  labels <- if (varies(x$parameter)) paste0(x$parameter, ": ", x$variable) else x$variable
-  interval_plot(x, labels, paste("Change in", x$equation)) +
-    ggplot2::labs(title = title, caption = caption)
-}
-
 interval_panel_rows <- function(count) {
   if (count <= 4) 1 else ceiling(count / 5)
-}
-
-# Medians and intervals, one for each of `labels` from the top down, in `panels`. `groups` that
-# share a label stand side by side.
-interval_plot <- function(x, labels, panels, groups = NULL) {
-  points <- list2DF(c(
-    as.list(x)[c("median", "lower", "upper")],
-    list(label = factor(labels, rev(unique(labels))), panel = in_order(panels))
-  ))
-  points$group <- factor(groups %||% "all", rev(unique(groups %||% "all")))
-  colours <- stats::setNames(plot_palette(nlevels(points$group)), levels(points$group))
-  panel_rows <- interval_panel_rows(nlevels(points$panel))
-  ggplot2::ggplot(points, ggplot2::aes(.data$median, .data$label, colour = .data$group)) +
-    ggplot2::geom_vline(xintercept = 0, colour = plot_colours[["guide"]], linewidth = 0.3) +
-    ggplot2::geom_pointrange(
-      ggplot2::aes(xmin = .data$lower, xmax = .data$upper),
-      position = ggplot2::position_dodge(0.5), orientation = "y", size = 0.25, linewidth = 0.6,
-      show.legend = !is.null(groups)
-    ) +
-    ggplot2::scale_colour_manual(NULL, values = colours, breaks = rev(names(colours))) +
-    ggplot2::scale_x_continuous(n.breaks = 4, guide = ggplot2::guide_axis(check.overlap = TRUE)) +
-    ggplot2::facet_wrap(ggplot2::vars(.data$panel), scales = "free_x", nrow = panel_rows) +
-    ggplot2::labs(x = NULL, y = NULL) +
-    plot_theme()
 }

@@ -138,9 +138,7 @@ cointegrating_space <- function(fit, rank = NULL, normalize = NULL, threads = NU
   given <- given_rank(fit, rank, normalize, check_run(threads, progress))
   levels <- relation_variables(fit)
   table <- by_regime(given, function(request) {
-    space <- run_core(
-      function(control) .Call(wrap__relation_space, given$fit, request, control), threads
-    )
+    space <- core_relation_space(given$fit, request, threads)
     cells <- cross(list(variable = colnames(levels), relation = seq_len(given$rank)))[2:1]
     cbind(cells, estimate = as.vector(space$basis), variation = space$variation)
   })
@@ -196,9 +194,7 @@ given_rank <- function(fit, rank, normalize, run) {
     fit <- keep_models(fit, rows, NULL, draw_count(fit), run)
   }
   request <- list(rank = rank, variables = variables)
-  found <- run_core(
-    function(control) .Call(wrap__normalising_variables, fit, request, control), run$threads
-  )
+  found <- core_normalising_variables(fit, request, run$threads)
   if (length(found) == 0) {
     fail(
       sprintf(
@@ -289,10 +285,7 @@ by_regime <- function(given, summarise) {
 # Some `rows` of beta, alpha and the two shifts, relation by relation, with their counts of `draws`.
 relation_quantiles <- function(given, request, level, rows, names) {
   probabilities <- band_probabilities(level)
-  found <- run_core(
-    function(control) .Call(wrap__relation_quantiles, given$fit, request, probabilities, control),
-    given$threads
-  )
+  found <- core_relation_quantiles(given$fit, request, probabilities, given$threads)
   cells <- cross(list(row = rows, relation = seq_len(given$rank)))
   columns <- cells$relation + given$rank * (cells$row - 1)
   values <- matrix(found$quantiles, 3)[, columns, drop = FALSE]

@@ -43,6 +43,7 @@
 #' both <- compare_classical(fit, rank = 1, bootstrap = 199)
 #' both
 #' plot(both$relations)
+#' @order 1
 #' @export
 compare_classical <- function(fit, rank = NULL, lags = NULL, deterministic = NULL,
                               normalize = NULL, level = 0.9, bootstrap = 999, wild = FALSE,

@@ -17,18 +17,12 @@ exact_engine <- function(chains = 1L) {
 #' @export
 engine_evidence.cointbma_engine_exact <- function(engine, fit, problem, run) {
   models <- model_codes(fit)
-  run_core(
-    function(control) .Call(wrap__exact_evidence, problem, models, fit$seed, control),
-    run$threads, run$progress, "Weighing models"
-  )
+  core_exact_evidence(problem, models, fit$seed, run$threads, run$progress, "Weighing models")
 }
 
 #' @export
 engine_draws.cointbma_engine_exact <- function(engine, fit, problem, plan, run) {
-  run_core(
-    function(control) .Call(wrap__exact_draws, problem, plan, fit$seed, control),
-    run$threads, run$progress, "Drawing"
-  )
+  core_exact_draws(problem, plan, fit$seed, run$threads, run$progress, "Drawing")
 }
 
 check_run <- function(threads, progress) {

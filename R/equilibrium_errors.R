@@ -70,14 +70,6 @@ trace_equilibrium <- function(fit, variables, centre, report, run) {
     data$y, 1, seq_len(nrow(data$y)) + 1, data$exog[, data$long_run_exog, drop = FALSE]
   )
   request <- list(variables = variables, levels = levels, centre = centre, report = report)
-  routine <- function(fit, request, control) .Call(wrap__trace_equilibrium, fit, request, control)
-  describe_cells(routine, fit, request, nrow(levels) * length(variables), run, "Tracing relations")
-}
-
-#' @rdname equilibrium_errors
-#' @export
-plot.cointbma_equilibrium <- function(x, ...) {
-  check_no_dots(...)
-  check_plottable(x, c("relation", "time", "median", "lower", "upper"))
-  relation_plot(x, "time") + result_labels(x)
+  cells <- nrow(levels) * length(variables)
+  describe_cells(core_trace_equilibrium, fit, request, cells, run, "Tracing relations")
 }

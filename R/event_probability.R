@@ -153,28 +153,3 @@ result_table.cointbma_events <- function(x, digits, rows) {
   }
   table
 }
-
-#' @rdname event_probability
-#' @export
-plot.cointbma_events <- function(x, ...) {
-  check_no_dots(...)
-  check_plottable(x, c("event", "time", "probability", "error", "cumulative", "cumulative_error"))
-  kinds <- c("in the period", "at least once by then")
-  table <- list2DF(list(
-    event = in_order(rep(x$event, 2)), time = rep(x$time, 2),
-    kind = in_order(rep(kinds, each = nrow(x))), value = c(x$probability, x$cumulative),
-    margin = 2 * c(x$error, x$cumulative_error)
-  ))
-  limits <- ggplot2::aes(
-    ymin = pmax(.data$value - .data$margin, 0), ymax = pmin(.data$value + .data$margin, 1)
-  )
-  attr(x, "notes") <- c(attr(x, "notes"), "Bars span two errors on each side.")
-  ggplot2::ggplot(table, ggplot2::aes(.data$time, .data$value, colour = .data$kind)) +
-    zero_line() +
-    (if (length(unique(x$time)) > 1) ggplot2::geom_line()) +
-    ggplot2::geom_pointrange(limits, size = 0.15) +
-    ggplot2::scale_colour_manual(NULL, values = unname(plot_colours[c("posterior", "contrast")])) +
-    plot_facets("event", nlevels(table$event)) +
-    time_axis(x$time) +
-    result_labels(x, y = "Probability")
-}

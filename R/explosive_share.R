@@ -61,10 +61,7 @@ explosive_share.cointbma <- function(fit, level = 0.9, at = NULL, draws = FALSE,
 }
 
 largest_roots <- function(fit, row, run) {
-  run_core(
-    function(control) .Call(wrap__draw_roots, fit, list(row = row), control),
-    run$threads, run$progress, "Finding roots"
-  )
+  core_draw_roots(fit, list(row = row), run$threads, run$progress, "Finding roots")
 }
 
 rank_labels <- function(rank) {
@@ -79,19 +76,4 @@ result_table.cointbma_explosive <- function(x, digits, rows) {
     table$rank <- rank_labels(x$rank[seq_len(nrow(table))])
   }
   table
-}
-
-#' @rdname explosive_share
-#' @export
-plot.cointbma_explosive <- function(x, ...) {
-  check_no_dots(...)
-  check_plottable(x, c("rank", "probability", "median", "lower", "upper"))
-  table <- plot_table(x, character())
-  table$rank <- in_order(
-    sprintf("%s\n%s explosive", rank_labels(x$rank), percent(signif(x$probability, 2)))
-  )
-  ggplot2::ggplot() +
-    category_layers(table, "rank") +
-    ggplot2::geom_hline(yintercept = 1, colour = plot_colours[["contrast"]]) +
-    result_labels(x, "Rank", "Largest root")
 }

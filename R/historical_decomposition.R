@@ -73,9 +73,9 @@ history_of <- function(fit, identify = "cholesky", order = NULL, variable = NULL
   margins <- list(
     time = rows, variable = series[request$series], shock = make.unique(c(shocks$names, "baseline"))
   )
-  routine <- function(fit, request, control) .Call(wrap__decompose_history, fit, request, control)
   found <- describe_cells(
-    routine, fit, request, prod(lengths(margins)), check_run(threads, progress), "Decomposing"
+    core_decompose_history, fit, request, prod(lengths(margins)), check_run(threads, progress),
+    "Decomposing"
   )
   if (request$report$draws) {
     margins$time <- time_label(fit$data$time, rows)
@@ -93,26 +93,4 @@ history_of <- function(fit, identify = "cholesky", order = NULL, variable = NULL
     time_index = fit$data$time, level = request$report$level,
     baseline = utils::tail(margins$shock, 1)
   )
-}
-
-#' @rdname historical_decomposition
-#' @export
-plot.cointbma_history <- function(x, type = "stacked", ...) {
-  check_no_dots(...)
-  check_plottable(x, c("shock", "variable", "time", "mean", "median", "lower", "upper"))
-  is_shock <- x$shock != attr(x, "baseline")
-  table <- plot_table(if (any(is_shock)) x[is_shock, ] else x, c("shock", "variable"))
-  if (check_choice(type, c("stacked", "bands")) == "bands") {
-    layers <- list(region_layers(table, "time"), shock_facets("variable"), result_labels(x))
-  } else {
-    table <- table[!duplicated(table[c("shock", "variable", "time")]), ]
-    totals <- stats::aggregate(list(value = table$mean), table[c("variable", "time")], sum)
-    layers <- list(
-      stacked_means(table, "time"),
-      if (length(unique(totals$time)) > 1) series_line(totals),
-      plot_facets("variable", nlevels(table$variable)),
-      result_labels(x, y = "Deviation from the baseline", title = "Mean effects of past shocks")
-    )
-  }
-  ggplot2::ggplot() + layers + zero_line() + time_axis(x$time)
 }

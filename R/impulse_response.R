@@ -124,19 +124,5 @@ response_titles <- c(
 )
 
 trace_responses <- function(fit, request, run) {
-  routine <- function(fit, request, control) .Call(wrap__impulse_responses, fit, request, control)
-  describe_responses(routine, fit, request, run, "Tracing responses")
-}
-
-#' @rdname impulse_response
-#' @export
-plot.cointbma_responses <- function(x, ...) {
-  check_no_dots(...)
-  check_plottable(x, c("shock", "response", "horizon", "median", "lower", "upper"))
-  ggplot2::ggplot() +
-    region_layers(plot_table(x, c("shock", "response")), "horizon") +
-    zero_line() +
-    shock_facets("response") +
-    time_axis(x$horizon) +
-    result_labels(x, "Periods after the shock")
+  describe_responses(core_impulse_responses, fit, request, run, "Tracing responses")
 }

@@ -1,5 +1,5 @@
 # Finds the dates of a table: in the object itself, in its columns or in its row names. Each
-# function here gives "readings": a list of the stamps (see time-stamp.R) that the dates could be.
+# function here gives "readings": a list of the stamps (see input-time-stamp.R) that the dates could be.
 
 own_dates <- function(x, arg, frequency) {
   source <- sprintf("the index of `%s`", arg)

@@ -134,9 +134,7 @@ iv_exogeneity <- function(formula, instruments, data, beta = NULL, prior = iv_pr
     ),
     method = method
   )
-  found <- run_core(
-    function(control) .Call(wrap__iv_simulate, job, seed, control), threads, progress, "Drawing"
-  )
+  found <- core_iv_simulate(job, seed, threads, progress, "Drawing")
   prior$nu0 <- resolved$nu0
   result <- c(
     list(format_version = iv_format_version, response = names(sample$blocks)[1]),

@@ -91,7 +91,7 @@ new_johansen <- function(data, design, deterministic, rank, restrictions, bootst
   )
   if (!is.null(rank)) {
     problem <- c(free, restrictions)
-    estimate <- from_core(.Call(wrap__johansen_estimate, problem, rank))
+    estimate <- core_johansen_estimate(problem, rank)
     fit$draws <- johansen_draws(estimate$arrays, rank, design$lags)
     fit[c("residuals", "standard_errors")] <- estimate[c("residuals", "errors")]
     ranks <- johansen_ranks(problem)
@@ -117,7 +117,7 @@ fitted_problem <- function(fit) {
 # The `eigenvalues`; the two rank tests' `statistics` and `p_values`; and, for each rank from 0,
 # the `log_likelihood` and the `parameters` of the mean.
 johansen_ranks <- function(problem) {
-  from_core(.Call(wrap__johansen_ranks, problem))
+  core_johansen_ranks(problem)
 }
 
 # Estimates in the layout of posterior draws.

@@ -103,10 +103,7 @@ trap_rows <- function(fit, event, at, sample) {
 # A matrix of the event's `rows` by its `thresholds`.
 trap_probabilities <- function(fit, event, seed, run) {
   event$rows <- as.integer(event$rows)
-  run_core(
-    function(control) .Call(wrap__trap_probabilities, fit, event, seed, control),
-    run$threads, run$progress, "Simulating paths"
-  )
+  core_trap_probabilities(fit, event, seed, run$threads, run$progress, "Simulating paths")
 }
 
 real_time_probabilities <- function(fit, event, seed, run) {
@@ -185,30 +182,4 @@ trap_result <- function(fit, link, event, threshold, probabilities, sample) {
     ),
     time_index = fit$data$time
   )
-}
-
-#' @rdname liquidity_trap
-#' @export
-plot.cointbma_liquidity_trap <- function(x, ...) {
-  check_no_dots(...)
-  check_plottable(x, c("time", "rate", "threshold", "probability"))
-  panels <- in_order(c("Probability of a trap (%)", "Interest rate (%)"))
-  risk <- data.frame(
-    panel = panels[1], time = x$time, value = 100 * x$probability,
-    threshold = in_order(paste0(signif(x$threshold, 3), "%"))
-  )
-  rate <- unique(data.frame(panel = panels[2], time = x$time, value = x$rate))
-  mark <- if (nrow(rate) > 1) ggplot2::geom_line else ggplot2::geom_point
-  ggplot2::ggplot(mapping = ggplot2::aes(.data$time, .data$value)) +
-    zero_line() +
-    mark(ggplot2::aes(colour = .data$threshold), risk) +
-    mark(data = rate, colour = plot_colours[["data"]]) +
-    ggplot2::scale_colour_manual("Threshold", values = plot_palette(nlevels(risk$threshold))) +
-    plot_facets("panel", 2) +
-    time_axis(x$time) +
-    ggplot2::labs(
-      x = NULL, y = NULL, title = "The risk of a liquidity trap", subtitle = attr(x, "heading"),
-      caption = paste(wrap_lines(paste(attr(x, "notes"), collapse = " "), 100), collapse = "\n")
-    ) +
-    plot_theme()
 }

@@ -47,23 +47,10 @@ long_run_impact_of <- function(fit, identify = "unit", order = NULL, shock = NUL
     fit, identify_shocks(fit, identify, order, shock),
     check_combinations(response, colnames(fit$design$y)), 1L, at, new_report(level, band, draws)
   )
-  routine <- function(fit, request, control) .Call(wrap__long_run_impacts, fit, request, control)
+  run <- check_run(threads, progress)
   response_result(
-    describe_responses(routine, fit, request, check_run(threads, progress), "Finding limits"),
+    describe_responses(core_long_run_impacts, fit, request, run, "Finding limits"),
     list(shock = request$shocks$names, response = colnames(request$weights)),
     fit, request, "cointbma_long_run", "Long-run effects", moments = FALSE
   )
-}
-
-#' @rdname long_run_impact
-#' @export
-plot.cointbma_long_run <- function(x, ...) {
-  check_no_dots(...)
-  check_plottable(x, c("shock", "response", "median", "lower", "upper"))
-  table <- plot_table(x, c("shock", "response"))
-  ggplot2::ggplot() +
-    zero_line() +
-    category_layers(table, "shock") +
-    plot_facets("response", nlevels(table$response)) +
-    result_labels(x, "Shock")
 }

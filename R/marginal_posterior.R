@@ -67,8 +67,8 @@ marginal_posterior <- function(fit, parameter = c("beta", "alpha"), rank = NULL,
   )
   engine <- if (inherits(one$engine, "cointbma_engine_exact")) published_engine(one) else one$engine
   problem <- build_problem(one)
-  found <- run_core(
-    function(control) .Call(wrap__marginal_posteriors, engine, problem, request, one$seed, control),
+  found <- core_marginal_posteriors(
+    engine, problem, request, one$seed,
     run$threads, run$progress, "Averaging densities"
   )
 
@@ -123,49 +123,4 @@ marginal_cells <- function(one, parameter) {
 result_table.cointbma_marginals <- function(x, digits, rows) {
   table <- NextMethod()
   without_to_fit(table, c("error", "mode", "sd"))
-}
-
-#' @rdname marginal_posterior
-#' @export
-plot.cointbma_marginals <- function(x, ...) {
-  check_no_dots(...)
-  check_plottable(x, c("parameter", "equation", "variable", "lower", "upper", "mode"))
-  if (nrow(x) > 36) {
-    fail(
-      sprintf("%d densities are too many for one plot.", nrow(x)),
-      "Plot at most 36 rows, such as `x[1:12, ]`."
-    )
-  }
-  titles <- sprintf("%s: %s,\n%s", x$parameter, x$equation, x$variable)
-  curves <- attr(x, "density")
-  curves$row <- match(cell_names(curves), cell_names(x))
-  curves <- take_rows(curves, !is.na(curves$row))
-  curves$panel <- factor(titles[curves$row], titles)
-  # The interval is shaded to its very ends, which lie between the points of the curve.
-  band <- do.call(rbind, lapply(split(curves, curves$panel), function(curve) {
-    row <- curve$row[1]
-    ends <- seq(x$lower[row], x$upper[row], length.out = 100)
-    shaded <- stats::approx(curve$value, curve$density, ends)
-    stats::na.omit(data.frame(panel = curve$panel[1], value = shaded$x, density = shaded$y))
-  }))
-  modes <- data.frame(panel = in_order(titles), value = x$mode)
-  ggplot2::ggplot(curves, ggplot2::aes(.data$value, .data$density)) +
-    ggplot2::geom_ribbon(
-      ggplot2::aes(ymin = 0, ymax = .data$density), band,
-      fill = plot_colours[["posterior"]], alpha = 0.25
-    ) +
-    ggplot2::geom_line(colour = plot_colours[["median"]], linewidth = 0.6) +
-    ggplot2::geom_vline(
-      ggplot2::aes(xintercept = .data$value), modes,
-      colour = plot_colours[["contrast"]], linewidth = 0.4, linetype = "dashed"
-    ) +
-    ggplot2::scale_x_continuous(n.breaks = 4, guide = ggplot2::guide_axis(check.overlap = TRUE)) +
-    ggplot2::facet_wrap(ggplot2::vars(.data$panel), scales = "free") +
-    ggplot2::labs(
-      x = NULL, y = "Density", title = attr(x, "heading"),
-      subtitle = "The dashed line is the value at the joint mode.",
-      caption = paste(attr(x, "notes"), collapse = " ")
-    ) +
-    plot_theme() +
-    ggplot2::theme(strip.text = ggplot2::element_text(size = 8))
 }

@@ -90,8 +90,7 @@ permanent_share_of <- function(fit, horizon = NULL, domain = NULL, periods = NUL
   } else {
     cycles <- check_cycles(periods, fit$data)
     request$frequencies <- 2 * pi / rev(cycles$periods)
-    routine <- function(fit, request, control) .Call(wrap__spectral_shares, fit, request, control)
-    found <- describe_responses(routine, fit, request, run, "Integrating spectra")
+    found <- describe_responses(core_spectral_shares, fit, request, run, "Integrating spectra")
     subject <- sprintf("cycles of %.4g to %.4g periods", cycles$periods[1], cycles$periods[2])
     notes <- cycles$note
   }
@@ -125,21 +124,4 @@ check_cycles <- function(periods, data) {
     )
   }
   list(periods = periods)
-}
-
-#' @rdname permanent_share
-#' @export
-plot.cointbma_permanent_share <- function(x, ...) {
-  check_no_dots(...)
-  check_plottable(x, c("variable", "median", "lower", "upper"))
-  table <- plot_table(x, "variable")
-  canvas <- ggplot2::ggplot() + ggplot2::expand_limits(y = 0:1)
-  if (is.null(table[["horizon"]])) {
-    return(canvas + category_layers(table, "variable") + result_labels(x))
-  }
-  canvas +
-    region_layers(table, "horizon") +
-    plot_facets("variable", nlevels(table$variable), "fixed") +
-    time_axis(x$horizon) +
-    result_labels(x, "Periods ahead")
 }

@@ -58,27 +58,5 @@ trace_persistence <- function(fit, variables, horizons, at, report, run) {
   shocks <- identify_shocks(fit, "cholesky", NULL, 1)
   request <- response_request(fit, shocks, diag(length(variables)), horizons + 1L, at, report)
   request$variables <- variables
-  routine <- function(fit, request, control) {
-    .Call(wrap__persistence_profiles, fit, request, control)
-  }
-  describe_responses(routine, fit, request, run, "Tracing relations")
-}
-
-#' @rdname persistence_profile
-#' @export
-plot.cointbma_persistence <- function(x, ...) {
-  check_no_dots(...)
-  check_plottable(x, c("relation", "horizon", "median", "lower", "upper"))
-  relation_plot(x, "horizon") + result_labels(x, "Periods after the shock")
-}
-
-# One panel for each relation, against the column `along`.
-relation_plot <- function(x, along) {
-  table <- plot_table(x, character())
-  table$relation <- in_order(relation_labels(x))
-  ggplot2::ggplot() +
-    region_layers(table, along) +
-    zero_line() +
-    plot_facets("relation", nlevels(table$relation)) +
-    time_axis(x[[along]])
+  describe_responses(core_persistence_profiles, fit, request, run, "Tracing relations")
 }

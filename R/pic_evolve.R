@@ -99,8 +99,8 @@ pic_evolve <- function(y, start, max_lags = 6, max_trend = 1, variant = "best", 
   run <- check_run(threads, progress)
   # Dummies that start later can be collinear for a while. That check is slow, so it only explains.
   found <- withCallingHandlers(
-    run_core(
-      function(control) .Call(wrap__pic_evolve, design, spec, fixed, rows[1] - 1L, control),
+    core_pic_evolve(
+      design, spec, fixed, rows[1] - 1L,
       run$threads, run$progress, "Choosing models"
     ),
     cointbma_error = function(error) lapply(rows[-1], check_before)

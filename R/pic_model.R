@@ -71,7 +71,7 @@ pic_model <- function(y, lags, trend = 0, restrict = NULL, prior = NULL, sigma =
     hypothesis = hypothesis, sigma = check_pic_sigma(sigma, series),
     prior = resolve_normal_prior(prior, hypothesis, identity)
   )
-  fit <- from_core(.Call(wrap__pic_fit, design, settings))
+  fit <- core_pic_fit(design, settings)
   fit$coefficients <- fit$coefficients + identity
   dimnames(fit$coefficients) <- list(series, pic_regressors(design))
   dimnames(fit$sigma) <- list(series, series)
@@ -148,7 +148,7 @@ predict.cointbma_pic_model <- function(object, horizon = 1, level = 0.9, exog = 
   check_no_dots(...)
   exog <- future_exog(object$data, exog, check_count(horizon, 1, longest_normal_forecast))
   future <- pic_future_terms(object$data, object$trend, exog)
-  normals <- from_core(.Call(wrap__pic_fit_forecast, object$design, object$settings, future))
+  normals <- core_pic_fit_forecast(object$design, object$settings, future)
   normal_forecast_table(normals, object$data, check_number(level, 0, 1))
 }
 

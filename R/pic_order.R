@@ -82,13 +82,13 @@ pic_order <- function(y, max_lags = 6, max_trend = 1, criterion = "pic", rank = 
 }
 
 order_scores <- function(design, criterion = "pic", rank = FALSE) {
-  scores <- from_core(.Call(wrap__pic_scores, design, criterion == "picf", rank))
+  scores <- core_pic_scores(design, criterion == "picf", rank)
   take_rows(scores[c("lags", "trend", "rank"[rank], "log_pic")], order(scores$log_pic))
 }
 
 # How many leading rows PICF spends on identifying the largest model.
 start_up_rows <- function(design, time) {
-  spent <- from_core(.Call(wrap__pic_start_up, design))
+  spent <- core_pic_start_up(design)
   rows <- nrow(design$y)
   usual <- rows - design$lags - length(pic_regressors(design))
   if (rows - spent < usual / 2) {
@@ -101,33 +101,4 @@ start_up_rows <- function(design, time) {
     )
   }
   spent
-}
-
-#' @rdname pic_order
-#' @param x A result of `pic_order()`.
-#' @param ... Not used.
-#' @export
-plot.cointbma_pic_order <- function(x, ...) {
-  check_no_dots(...)
-  check_plottable(x, c("lags", "trend", "log_pic"))
-  table <- plain_table(x)
-  table$gap <- table$log_pic - min(table$log_pic)
-  table$trend <- factor(sprintf("Tr(%d)", table$trend), sprintf("Tr(%d)", sort(unique(x$trend))))
-  by_rank <- "rank" %in% names(table)
-  table$line <- if (by_rank) factor(table$rank) else table$trend
-  # Trending series make models without lags hopeless, which would flatten the rest.
-  top <- max(table$gap[table$lags >= min(1, max(table$lags))], 1)
-  ticks <- c(0, c(1, 3) %o% 10^(0:8))
-  ggplot2::ggplot(table, ggplot2::aes(.data$lags, .data$gap, colour = .data$line)) +
-    path_layers(table, "lags", points = TRUE) +
-    category_colours(table$line, if (by_rank) "Rank") +
-    (if (by_rank) ggplot2::facet_wrap(ggplot2::vars(.data$trend), nrow = 1)) +
-    ggplot2::scale_y_continuous(trans = "log1p", breaks = ticks, labels = with_commas) +
-    ggplot2::coord_cartesian(ylim = c(0, top)) +
-    time_axis(table$lags) +
-    ggplot2::labs(
-      x = "Lags", y = NULL,
-      title = sprintf("Log %s above that of the best model", toupper(attr(x, "criterion")))
-    ) +
-    plot_theme()
 }

@@ -59,10 +59,7 @@ pic_test <- function(y, hypotheses = NULL, given = NULL, lags = NULL, trend = NU
   check_pic_memory(design)
   compared <- unname(c(list(given), lapply(hypotheses, `&`, given)))
   test <- list(hypotheses = lapply(compared, resolve_hypothesis, design), rows = first)
-  found <- run_core(
-    function(control) .Call(wrap__pic_odds, design, test, control),
-    threads, check_flag(progress), "Testing"
-  )
+  found <- core_pic_odds(design, test, threads, check_flag(progress), "Testing")
   restrictions <- found$restrictions[-1] - found$restrictions[1]
   if (any(restrictions == 0)) {
     fail(
@@ -110,23 +107,4 @@ test_order <- function(data, rows, lags, trend, divisor) {
   scores <- order_scores(pic_design(data_rows(data, seq_len(rows)), most, trend %||% 1L, divisor))
   allowed <- scores$lags %in% (lags %||% seq_len(most)) & scores$trend %in% (trend %||% -1:1)
   take_rows(scores, which(allowed)[1])
-}
-
-#' @rdname pic_test
-#' @param x A result of `pic_test()`.
-#' @param ... Not used.
-#' @export
-plot.cointbma_pic_test <- function(x, ...) {
-  check_no_dots(...)
-  check_plottable(x, c("hypothesis", "time", "log_odds"))
-  table <- plain_table(x)
-  title <- "Log odds on each hypothesis"
-  if (varies(table$time)) {
-    return(path_plot(table, "log_odds", "hypothesis", title, guide = 0, caption = attr(x, "notes")))
-  }
-  table$hypothesis <- factor(table$hypothesis, rev(unique(table$hypothesis)))
-  ggplot2::ggplot(table, ggplot2::aes(.data$log_odds, .data$hypothesis)) +
-    ggplot2::geom_col(fill = plot_colours[["posterior"]], width = 0.6) +
-    ggplot2::labs(x = NULL, y = NULL, title = title, caption = attr(x, "notes")) +
-    plot_theme()
 }

@@ -93,9 +93,7 @@ model_note <- function(one) {
 # identity.
 normalised_mode <- function(one, normalize) {
   problem <- build_problem(one)
-  found <- run_core(function(control) {
-    .Call(wrap__posterior_mode, problem, model_codes(one), which.max(one$grid_weights), control)
-  }, threads = 1)
+  found <- core_posterior_mode(problem, model_codes(one), which.max(one$grid_weights), threads = 1)
   mode <- found$arrays
   beta <- matrix(mode$beta, nrow(mode$beta))
   mode$normaliser <- beta

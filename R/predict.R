@@ -90,10 +90,9 @@ plan_forecast <- function(fit, horizon, exog, given, reweight, seed, run) {
 }
 
 describe_forecast <- function(plan, horizons, report, run) {
-  routine <- function(fit, request, control) .Call(wrap__forecast, fit, request, control)
   request <- c(plan$request, list(periods = horizons, report = report))
   cells <- length(horizons) * ncol(plan$fit$data$y)
-  found <- describe_cells(routine, plan$fit, request, cells, run, "Forecasting")
+  found <- describe_cells(core_forecast, plan$fit, request, cells, run, "Forecasting")
   if (is.null(request$given)) found else pin_given(found, request)
 }
 

@@ -32,6 +32,7 @@
 #' @examples
 #' fit <- cointbma(log(us_macro[, c("consumption", "gdp")]), draws = 1000, seed = 1)
 #' predictive_checks(fit)
+#' @order 1
 #' @export
 predictive_checks <- function(fit, ...) UseMethod("predictive_checks")
 
@@ -53,8 +54,8 @@ predictive_checks.cointbma <- function(fit, lags = NULL, seed = NULL, threads = 
   rows <- length(sample_rows(fit))
   lags <- check_count(lags %||% max(1, min(12, rows %/% 4)), 1, rows - 1, "lags")
   seed <- resolve_seed(seed %||% fit$seed)
-  found <- run_core(
-    function(control) .Call(wrap__check_residuals, fit, lags, seed, control),
+  found <- core_check_residuals(
+    fit, lags, seed,
     threads, check_flag(progress), "Checking residuals"
   )
   cells <- rev(cross(list(
@@ -81,19 +82,4 @@ predictive_checks.cointbma <- function(fit, lags = NULL, seed = NULL, threads = 
 result_table.cointbma_checks <- function(x, digits, rows) {
   table <- with_decimals(NextMethod(), x, c("observed", "replicated"), digits - 1)
   with_decimals(table, x, "error", digits + 1)
-}
-
-#' @rdname predictive_checks
-#' @export
-plot.cointbma_checks <- function(x, ...) {
-  check_no_dots(...)
-  check_plottable(x, c("check", "variable", "probability"))
-  table <- plot_table(x, c("check", "variable"))
-  ggplot2::ggplot(table, ggplot2::aes(.data$probability, .data$variable)) +
-    ggplot2::geom_vline(xintercept = 0.05, colour = plot_colours[["guide"]], linetype = "dashed") +
-    ggplot2::geom_point(colour = plot_colours[["posterior"]], size = 2) +
-    ggplot2::scale_y_discrete(limits = rev) +
-    ggplot2::expand_limits(x = 0:1) +
-    plot_facets("check", nlevels(table$check), "fixed") +
-    result_labels(x, "Probability of a larger statistic")
 }

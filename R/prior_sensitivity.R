@@ -25,6 +25,7 @@
 #' ranks <- prior_sensitivity(fit, loading = c(0.05, 0.1, 0.2, 0.4, 0.8), short_run = c(0.3, 1.5))
 #' ranks
 #' plot(ranks)
+#' @order 1
 #' @export
 prior_sensitivity <- function(fit, ..., by = "rank", threads = NULL, progress = interactive()) {
   check_fit(fit)
@@ -128,39 +129,4 @@ result_table.cointbma_sensitivity <- function(x, digits, rows) {
       if (!isTRUE(all(x$error < 10^-digits / 2))) error_note(x$error)
     )
   )
-}
-
-#' @rdname prior_sensitivity
-#' @export
-plot.cointbma_sensitivity <- function(x, ...) {
-  check_no_dots(...)
-  settings <- attr(x, "settings")
-  check_plottable(x, c(settings, attr(x, "by"), "posterior"))
-  along <- x[[settings[1]]]
-  ticks <- sort(unique(along))
-  is_wide <- all(is.finite(ticks) & ticks > 0) && max(ticks) > 5 * min(ticks)
-  evenly <- function(values) match(values, ticks)
-  place <- if (is_wide) log else if (all(is.finite(ticks))) identity else evenly
-  points <- list2DF(list(x = place(along), y = x$posterior, outcome = sensitivity_outcomes(x)))
-  labels <- lapply(settings[-1], function(name) paste(name, signif(x[[name]], 4)))
-  points$panel <- if (length(labels) > 0) in_order(do.call(paste, c(labels, sep = ", ")))
-  ggplot2::ggplot(points, ggplot2::aes(.data$x, .data$y, colour = .data$outcome)) +
-    list(
-      if (length(ticks) > 1) ggplot2::geom_line(linewidth = 0.6),
-      if (length(labels) > 0) ggplot2::facet_wrap(ggplot2::vars(.data$panel))
-    ) +
-    ggplot2::geom_point(size = 1.3) +
-    ggplot2::scale_x_continuous(
-      breaks = place(ticks), labels = as.character(signif(ticks, 2)),
-      guide = ggplot2::guide_axis(check.overlap = TRUE)
-    ) +
-    ggplot2::scale_colour_manual(
-      toString(attr(x, "by")), values = plot_palette(nlevels(points$outcome))
-    ) +
-    ggplot2::coord_cartesian(ylim = 0:1) +
-    ggplot2::labs(
-      x = settings[1], y = "Posterior probability", title = attr(x, "heading"),
-      caption = attr(x, "notes")
-    ) +
-    plot_theme()
 }

@@ -29,6 +29,7 @@
 #' errors <- matrix(residuals(fit)$mean, nrow = nobs(fit))
 #' cor(errors)
 #' @importFrom stats fitted nobs residuals
+#' @order 1
 #' @export
 fitted.cointbma <- function(object, type = "levels", level = 0.9, threads = NULL,
                             progress = interactive(), ...) {
@@ -57,8 +58,8 @@ residuals.cointbma <- function(object, level = 0.9, threads = NULL, progress = i
   check_no_dots(...)
   level <- check_number(level, 0, 1)
   probabilities <- band_probabilities(level)
-  summaries <- run_core(
-    function(control) .Call(wrap__residual_summaries, object, probabilities, control),
+  summaries <- core_residual_summaries(
+    object, probabilities,
     threads, check_flag(progress), "Computing residuals"
   )
   series <- colnames(object$data$y)
@@ -81,44 +82,4 @@ nobs.cointbma <- function(object, ...) {
 # The rows of the data that the models explain.
 sample_rows <- function(fit) {
   seq(fit$design$lags + 1L, nrow(fit$design$y))
-}
-
-#' @rdname fitted.cointbma
-#' @export
-plot.cointbma_fitted <- function(x, ...) {
-  check_no_dots(...)
-  check_plottable(x, c("variable", "time", "observed", "median", "lower", "upper"))
-  lines <- list2DF(list(
-    variable = in_order(rep(x$variable, 2)),
-    time = rep(x$time, 2),
-    value = c(x$observed, x$median),
-    line = in_order(rep(c("observed", "fitted"), each = nrow(x)))
-  ))
-  colours <- c(observed = plot_colours[["guide"]], fitted = plot_colours[["posterior"]])
-  sample_plot(x) +
-    ggplot2::geom_line(
-      ggplot2::aes(.data$time, .data$value, colour = .data$line), lines,
-      linewidth = 0.4
-    ) +
-    ggplot2::scale_colour_manual(NULL, values = colours)
-}
-
-#' @rdname fitted.cointbma
-#' @export
-plot.cointbma_residuals <- function(x, ...) {
-  check_no_dots(...)
-  check_plottable(x, c("variable", "time", "median", "lower", "upper"))
-  medians <- list2DF(list(variable = in_order(x$variable), time = x$time, value = x$median))
-  sample_plot(x) + zero_line() + series_line(medians)
-}
-
-sample_plot <- function(x) {
-  bands <- list2DF(as.list(x)[c("variable", "time", "lower", "upper")])
-  bands$variable <- in_order(bands$variable)
-  ggplot2::ggplot() +
-    band_layers(bands, "time") +
-    plot_facets("variable", nlevels(bands$variable)) +
-    time_axis(x$time) +
-    ggplot2::labs(x = NULL, y = NULL, title = attr(x, "heading"), caption = attr(x, "notes")) +
-    plot_theme()
 }

@@ -23,6 +23,7 @@
 #' fit <- cointbma(y, rank = 2, lags = 2, draws = 2000, seed = 1)
 #' plot(response_density(fit, c(10, 30, 60), identify = "permanent", shock = "permanent"))
 #' forecasts <- forecast_density(fit, c(1, 4, 8))
+#' @order 1
 #' @export
 response_density <- function(fit, horizon = c(4, 12, 20), identify = "cholesky", order = NULL,
                              shock = NULL, response = NULL, cumulative = FALSE, difference = FALSE,
@@ -70,38 +71,4 @@ density_result <- function(cells, found, title, notes, ...) {
     notes = c(notes, if (nrow(masses) > 0) "Point masses are listed in `attr(x, \"masses\")`."),
     masses = masses, ...
   )
-}
-
-#' @rdname response_density
-#' @export
-plot.cointbma_density <- function(x, ...) {
-  check_no_dots(...)
-  check_plottable(x, c("horizon", "value", "density"))
-  labels <- intersect(c("response", "variable", "shock"), names(x))
-  panel <- function(table) {
-    if (length(labels) == 1) {
-      return(table[[labels]])
-    }
-    sprintf("%s\n%s shock", table$response, table$shock)
-  }
-  masses <- attr(x, "masses")
-  masses <- masses[panel(masses) %in% panel(x), ]
-  panels <- unique(panel(take_rows(x, order(in_order(x[[labels[1]]])))))
-  horizons <- sort(unique(c(x$horizon, masses$horizon)))
-  prepared <- function(table) {
-    table <- plot_table(table, character())
-    table$panel <- factor(panel(table), panels)
-    table$horizon <- factor(table$horizon, horizons)
-    table
-  }
-  attr(x, "notes") <- sub("^Point masses.*", "Dashed lines mark point masses.", attr(x, "notes"))
-  ggplot2::ggplot(prepared(x), ggplot2::aes(.data$value, .data$density, colour = .data$horizon)) +
-    ggplot2::geom_line() +
-    ggplot2::geom_vline(
-      ggplot2::aes(xintercept = .data$value, colour = .data$horizon), prepared(masses),
-      linetype = "dashed", show.legend = FALSE
-    ) +
-    ggplot2::scale_colour_manual("Horizon", values = plot_palette(length(horizons)), drop = FALSE) +
-    plot_facets("panel", length(panels), "free") +
-    result_labels(x, y = "Density")
 }

@@ -18,6 +18,7 @@
 #' head(futures)
 #' plot(futures)
 #' @importFrom stats simulate
+#' @order 1
 #' @export
 simulate.cointbma <- function(object, nsim = NULL, seed = NULL, horizon = 8, exog = NULL,
                               given = NULL, reweight = TRUE, threads = NULL,
@@ -76,9 +77,7 @@ each_paths <- function(plan, run, visit) {
   for (first in seq(1, count, by = step)) {
     draws <- first:min(count, first + step - 1)
     request <- c(plan$request, list(first = first, last = max(draws)))
-    paths <- run_core(
-      function(control) .Call(wrap__forecast_paths, plan$fit, request, control), run$threads
-    )
+    paths <- core_forecast_paths(plan$fit, request, run$threads)
     if (!all(is.finite(range(paths)))) {
       fail(
         "Some paths grow beyond the range of numbers, because their models are explosive.",
@@ -94,20 +93,4 @@ each_paths <- function(plan, run, visit) {
       cli::cli_progress_update(set = max(draws))
     }
   }
-}
-
-#' @rdname simulate.cointbma
-#' @export
-plot.cointbma_paths <- function(x, paths = 100, ...) {
-  check_no_dots(...)
-  check_plottable(x, c("path", "variable", "time", "value"))
-  all <- unique(x$path)
-  shown <- all[round(seq(1, length(all), length.out = min(check_count(paths, 1), length(all))))]
-  table <- plot_table(take_rows(x, x$path %in% shown), "variable")
-  mark <- if (length(unique(table$time)) > 1) ggplot2::geom_line else ggplot2::geom_point
-  ggplot2::ggplot(table, ggplot2::aes(.data$time, .data$value, group = .data$path)) +
-    mark(colour = plot_colours[["posterior"]], alpha = min(1, 2 / sqrt(length(shown)))) +
-    plot_facets("variable", nlevels(table$variable)) +
-    time_axis(table$time) +
-    result_labels(x)
 }

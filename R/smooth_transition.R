@@ -53,6 +53,7 @@
 #' rate <- log_rate(window(us_macro, start = 1990)[, "tbill", drop = FALSE])
 #' fit <- cointbma(rate, rank = 0, lags = 2, deterministic = "const", draws = 400, seed = 1)
 #' smooth_transition(fit, "tbill", updates = 0)
+#' @order 1
 #' @export
 smooth_transition <- function(x, rate, max_threshold = 1, shift = 0, running = 2, horizon = 4,
                               updates = 2, level = 0.9, future_exog = NULL, seed = NULL,
@@ -228,24 +229,4 @@ print.cointbma_smooth_transition <- function(x, ...) {
   writeLines("")
   print(x$terms)
   invisible(x)
-}
-
-#' @rdname smooth_transition
-#' @export
-plot.cointbma_smooth_transition <- function(x, ...) {
-  check_no_dots(...)
-  ggplot2::ggplot(data.frame(threshold = x$threshold_draws)) +
-    ggplot2::geom_histogram(
-      ggplot2::aes(.data$threshold, ggplot2::after_stat(.data$density)),
-      breaks = seq(0, x$max_threshold, length.out = 41), fill = plot_colours[["posterior"]]
-    ) +
-    ggplot2::geom_hline(yintercept = 1 / x$max_threshold, colour = plot_colours[["contrast"]]) +
-    ggplot2::labs(
-      x = "Threshold (%)", y = "Density", title = "The threshold, if there is a transition",
-      subtitle = sprintf(
-        "The line is its prior. The probability of no transition is %s.",
-        format_probability(x$probability_zero)
-      )
-    ) +
-    plot_theme()
 }

@@ -37,6 +37,7 @@
 #' fit <- cointbma(y, lags = 2, draws = 1000, seed = 1)
 #' variance_decomposition(fit, horizon = c(1, 4, 20), variable = "gdp")
 #' plot(variance_decomposition(fit, identify = "permanent", variable = "gdp"))
+#' @order 1
 #' @export
 variance_decomposition <- function(fit, ...) UseMethod("variance_decomposition")
 
@@ -88,35 +89,6 @@ variance_shares_of <- function(fit, horizon = 20, identify = "cholesky", order =
 transform_phrases <- c(level = "", cumulative = " in running sums", difference = " in differences")
 
 trace_shares <- function(fit, request, run, rescale = TRUE) {
-  routine <- function(fit, request, control) .Call(wrap__variance_shares, fit, request, control)
-  describe_responses(routine, fit, c(request, rescale = rescale), run, "Decomposing variances")
-}
-
-#' @rdname variance_decomposition
-#' @export
-plot.cointbma_variance_shares <- function(x, type = "stacked", ...) {
-  check_no_dots(...)
-  check_plottable(x, c("shock", "variable", "horizon", "mean", "median", "lower", "upper"))
-  table <- plot_table(x, c("shock", "variable"))
-  if (check_choice(type, c("stacked", "bands")) == "bands") {
-    layers <- list(region_layers(table, "horizon"), shock_facets("variable", "fixed"))
-  } else {
-    attr(x, "heading") <- sub("^Shares", "Mean shares", sub(" with .*", "", attr(x, "heading")))
-    layers <- list(
-      stacked_means(table, "horizon"), plot_facets("variable", nlevels(table$variable), "fixed")
-    )
-  }
-  ggplot2::ggplot() + layers + time_axis(x$horizon) + result_labels(x, "Periods ahead")
-}
-
-# One bar for each value of the column `x`, made of the shocks' means.
-stacked_means <- function(table, x, width = NULL) {
-  table <- table[!duplicated(table[c("shock", "variable", x)]), ]
-  list(
-    ggplot2::geom_col(
-      ggplot2::aes(.data[[x]], .data$mean, fill = .data$shock), table,
-      position = ggplot2::position_stack(reverse = TRUE), width = width
-    ),
-    ggplot2::scale_fill_manual("Shock", values = plot_palette(nlevels(table$shock)))
-  )
+  request$rescale <- rescale
+  describe_responses(core_variance_shares, fit, request, run, "Decomposing variances")
 }

@@ -18,6 +18,7 @@
 #'   draws = 1000, evidence_draws = 100, seed = 1
 #' )
 #' plot(volatility(fit))
+#' @order 1
 #' @export
 volatility <- function(fit, correlations = FALSE, level = 0.9, threads = NULL,
                        progress = interactive()) {
@@ -53,8 +54,8 @@ volatility <- function(fit, correlations = FALSE, level = 0.9, threads = NULL,
 # Quantiles with a row for each pair in each period, or in one period if all are alike.
 volatility_bands <- function(fit, pairs, probabilities, run) {
   if (has_volatility(fit)) {
-    return(run_core(
-      function(control) .Call(wrap__volatility_summaries, fit, pairs, probabilities, control),
+    return(core_volatility_summaries(
+      fit, pairs, probabilities,
       run$threads, run$progress, "Summarising"
     )$quantiles)
   }
@@ -65,27 +66,4 @@ volatility_bands <- function(fit, pairs, probabilities, run) {
     stats::quantile(draws, probabilities, names = FALSE)
   }
   t(mapply(band, pairs$first, pairs$second))
-}
-
-#' @rdname volatility
-#' @param x A result of `volatility()`.
-#' @param ... Not used.
-#' @export
-plot.cointbma_volatility <- function(x, ...) {
-  check_no_dots(...)
-  check_plottable(x, c("variable", "time", "median", "lower", "upper"))
-  paired <- !is.null(x[["with"]])
-  bands <- list2DF(as.list(x)[c("time", "median", "lower", "upper")])
-  bands$panel <- in_order(if (paired) paste(x$variable, "and", x$with) else x$variable)
-  ggplot2::ggplot() +
-    (if (paired) zero_line() else ggplot2::expand_limits(y = 0)) +
-    band_layers(bands, "time") +
-    centre_line(bands, "time") +
-    plot_facets("panel", nlevels(bands$panel), if (paired) "fixed" else "free_y") +
-    time_axis(x$time) +
-    ggplot2::labs(
-      x = NULL, y = NULL, title = attr(x, "heading"),
-      caption = paste(attr(x, "notes"), collapse = " ")
-    ) +
-    plot_theme()
 }

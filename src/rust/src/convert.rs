@@ -2,8 +2,8 @@
 
 use cointbma_core::control::{Control, supervise};
 use cointbma_core::linalg::{Mat, MatRef};
-use cointbma_core::random::Seed;
-use cointbma_core::summary::Summary;
+use cointbma_core::numerics::random::Seed;
+use cointbma_core::numerics::summary::Summary;
 use cointbma_core::{Error, Result};
 use extendr_api::prelude::{
     Attributes, Doubles, Function, List, Pairlist, Rinternals, Robj, RobjItertools as _,

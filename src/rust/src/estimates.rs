@@ -2,10 +2,12 @@
 
 use crate::convert::{Fields, known, malformed, matrix_to_r, respond, run, summaries_to_r};
 use crate::objects;
-use cointbma_core::design::Layout;
-use cointbma_core::estimates::{Regime, Relations, summarise_parameters, summarise_residuals};
+use cointbma_core::dynamics::estimates::{
+    Regime, Relations, summarise_parameters, summarise_residuals,
+};
 use cointbma_core::linalg::MatRef;
-use cointbma_core::summary::Summary;
+use cointbma_core::model::design::Layout;
+use cointbma_core::numerics::summary::Summary;
 use extendr_api::prelude::*;
 
 /// `request` holds an array of draws, `values`, and the `positions` wanted within one draw.

@@ -2,13 +2,13 @@
 
 use crate::convert::{self, Fields, known, matrix_to_r, respond, run, values_mut, zeros};
 use crate::{objects, structure};
-use cointbma_core::design::{Layout, Moments};
-use cointbma_core::draws::{Cell, Plan, allocate, draw_models};
-use cointbma_core::engine::{Engine, Exact};
-use cointbma_core::evidence::weigh_models;
+use cointbma_core::dynamics::var::Shape;
+use cointbma_core::inference::draws::{Cell, Plan, allocate, draw_models};
+use cointbma_core::inference::engine::{Engine, Exact};
+use cointbma_core::inference::evidence::weigh_models;
 use cointbma_core::model::Model;
-use cointbma_core::prior::Prior;
-use cointbma_core::var::Shape;
+use cointbma_core::model::design::{Layout, Moments};
+use cointbma_core::model::prior::Prior;
 use extendr_api::prelude::*;
 
 #[extendr]

@@ -5,8 +5,8 @@ use crate::objects;
 use crate::responses::cells::{cells_to_r, report};
 use crate::shocks::shock_model;
 use cointbma_core::Result;
-use cointbma_core::scenarios::{Condition, Scenario};
-use cointbma_core::var::Forecaster;
+use cointbma_core::dynamics::scenarios::{Condition, Scenario};
+use cointbma_core::dynamics::var::Forecaster;
 use extendr_api::prelude::*;
 
 fn conditions(request: &Fields<'_>) -> Result<Vec<Condition>> {

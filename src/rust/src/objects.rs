@@ -2,10 +2,10 @@
 
 use crate::convert::{Fields, malformed, matrices_to_r, matrix_to_r, values_mut, zeros};
 use cointbma_core::Result;
-use cointbma_core::design::{Data, Layout, Moments};
-use cointbma_core::prior::Prior;
-use cointbma_core::system::Problem;
-use cointbma_core::var::{Draws, DrawsMut, Shape};
+use cointbma_core::dynamics::var::{Draws, DrawsMut, Shape};
+use cointbma_core::model::design::{Data, Layout, Moments};
+use cointbma_core::model::prior::Prior;
+use cointbma_core::model::system::Problem;
 use extendr_api::list;
 use extendr_api::prelude::{List, Robj};
 

@@ -2,8 +2,8 @@
 
 use crate::volatility::stored_paths;
 use cointbma_core::Result;
-use cointbma_core::var::{ConstantVolatility, ShockModel};
-use cointbma_core::volatility::FutureVolatility;
+use cointbma_core::dynamics::var::{ConstantVolatility, ShockModel};
+use cointbma_core::inference::stochastic_volatility::FutureVolatility;
 use extendr_api::prelude::Robj;
 
 /// The volatility after the sample, unless the fit's covariance is constant.

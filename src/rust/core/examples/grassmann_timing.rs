@@ -3,9 +3,11 @@
 //! Run with `cargo run --release -p cointbma-core --example grassmann_timing`.
 
 use cointbma_core::control::Control;
-use cointbma_core::grassmann::{FrameIntegral, FrameSampler, IntegralMethod, LogIntegral};
 use cointbma_core::linalg::{Mat, mul, singular_values};
-use cointbma_core::random::{Rng, Seed, fill_normal};
+use cointbma_core::numerics::grassmann::{
+    FrameIntegral, FrameSampler, IntegralMethod, LogIntegral,
+};
+use cointbma_core::numerics::random::{Rng, Seed, fill_normal};
 use rand::RngExt;
 use std::time::Instant;
 

@@ -1,15 +1,18 @@
 //! Bayesian model averaging for cointegrated vector autoregressions.
 //!
-//! Data flows one way: [`design`] -> [`system`] -> [`evidence`] -> [`draws`] -> [`var`].
+//! Data flows one way: [`model`] -> [`inference`] -> [`dynamics`]. Each module uses only those
+//! before it in the list `control`, `numerics`, `model`, `dynamics`, `inference`, `classical`, `iv`,
+//! `backtest`.
 //!
 //! The evidence for and against a unit root in one series:
 //!
 //! ```
 //! use cointbma_core::control::Control;
-//! use cointbma_core::design::{Data, Layout, Moments};
+//! use cointbma_core::model::design::{Data, Layout, Moments};
 //! use cointbma_core::linalg::Mat;
 //! use cointbma_core::model::{Deterministic, Family, Model, Structure};
-//! use cointbma_core::{engine::Exact, evidence, prior::Prior, random, system::Problem};
+//! use cointbma_core::model::{prior::Prior, system::Problem};
+//! use cointbma_core::{inference::engine::Exact, inference::evidence, numerics::random};
 //!
 //! let mut rng = random::Seed(1).stream(0);
 //! let y = Mat::from_fn(100, 1, |_, _| random::normal(&mut rng));
@@ -28,30 +31,14 @@
 //! ```
 
 pub mod backtest;
+pub mod classical;
 pub mod control;
-pub mod design;
-pub mod draws;
-pub mod engine;
+pub mod dynamics;
 mod error;
-pub mod estimates;
-pub mod evidence;
-pub mod grassmann;
+pub mod inference;
 pub mod iv;
-pub mod johansen;
-pub mod kernel;
 pub mod model;
-pub mod monte_carlo;
-pub mod pic;
-pub mod prior;
-pub mod published;
-pub mod random;
-pub mod responses;
-pub mod scenarios;
-pub mod special;
-pub mod summary;
-pub mod system;
-pub mod var;
-pub mod volatility;
+pub mod numerics;
 
 pub use cointbma_linalg as linalg;
 pub use error::{Error, Result};

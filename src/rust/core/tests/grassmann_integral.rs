@@ -2,10 +2,10 @@
 
 use cointbma_core::Error;
 use cointbma_core::control::{Control, supervise};
-use cointbma_core::grassmann::{FrameIntegral, IntegralMethod, LogIntegral};
 use cointbma_core::linalg::{Mat, log_abs_det, mul};
-use cointbma_core::random::{Rng, Seed, fill_normal};
-use cointbma_core::special::log_sum_exp;
+use cointbma_core::numerics::grassmann::{FrameIntegral, IntegralMethod, LogIntegral};
+use cointbma_core::numerics::random::{Rng, Seed, fill_normal};
+use cointbma_core::numerics::special::log_sum_exp;
 use rand::RngExt;
 
 /// `a`, `lambda`, and pairs of rank and `log F`.

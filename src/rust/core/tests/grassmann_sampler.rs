@@ -1,9 +1,9 @@
 //! The frame sampler, against brute force and the exact integral.
 
 use cointbma_core::control::Control;
-use cointbma_core::grassmann::{FrameIntegral, FrameSampler, LogIntegral};
 use cointbma_core::linalg::{Mat, MatRef, log_abs_det, mul, orthonormal_basis, triangular_factor};
-use cointbma_core::random::{Seed, fill_normal};
+use cointbma_core::numerics::grassmann::{FrameIntegral, FrameSampler, LogIntegral};
+use cointbma_core::numerics::random::{Seed, fill_normal};
 
 /// `log |U' diag(mu) U|`.
 fn log_determinant(frame: MatRef<'_>, mu: &[f64]) -> f64 {

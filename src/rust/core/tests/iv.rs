@@ -5,7 +5,7 @@ use cointbma_core::iv::{
     Chain, CoefficientPrior, Equation, ErrorPrior, Hypothesis, Method, Model, Proposal, simulate,
 };
 use cointbma_core::linalg::{Mat, Scale, cholesky, hstack, log_abs_det, mul, solve};
-use cointbma_core::random::{Rng, Seed, fill_normal, normal};
+use cointbma_core::numerics::random::{Rng, Seed, fill_normal, normal};
 use std::f64::consts::PI;
 
 const ROWS: usize = 4;

@@ -1,11 +1,11 @@
 //! The size of the maximum likelihood tests, in simulated data for which their hypotheses hold.
 
+use cointbma_core::classical::johansen::{Bootstrap, Johansen, RankTest, Specification};
 use cointbma_core::control::Control;
-use cointbma_core::design::{Data, Layout, Moments};
-use cointbma_core::johansen::{Bootstrap, Johansen, RankTest, Specification};
 use cointbma_core::linalg::Mat;
 use cointbma_core::model::Deterministic;
-use cointbma_core::random::{Rng, Seed, normal};
+use cointbma_core::model::design::{Data, Layout, Moments};
+use cointbma_core::numerics::random::{Rng, Seed, normal};
 
 struct Sample {
     y: Mat,

@@ -1,8 +1,8 @@
-use cointbma_core::monte_carlo::StandardError::{
+use cointbma_core::numerics::monte_carlo::StandardError::{
     BatchMeans, Independent, InitialSequence, NeweyWest,
 };
-use cointbma_core::monte_carlo::{bridge, paired_bridge};
-use cointbma_core::random::{Seed, accept, normal};
+use cointbma_core::numerics::monte_carlo::{bridge, paired_bridge};
+use cointbma_core::numerics::random::{Seed, accept, normal};
 
 /// Log ratios of `exp(constant) N(0, 1)` to `N(shift, 1)`, at draws from each.
 fn log_ratios(constant: f64, shift: f64, count: usize, task: usize) -> [Vec<f64>; 2] {

@@ -1,12 +1,12 @@
 //! Identities between the forms of Phillips's measures, on random systems.
 
-use cointbma_core::control::Control;
-use cointbma_core::design::{Data, Layout};
-use cointbma_core::linalg::Mat;
-use cointbma_core::pic::{
+use cointbma_core::classical::pic::{
     BayesModel, Divisor, Fit, Hypothesis, Search, Series, Space, Variant, evolve,
 };
-use cointbma_core::random::{Seed, fill_normal, normal};
+use cointbma_core::control::Control;
+use cointbma_core::linalg::Mat;
+use cointbma_core::model::design::{Data, Layout};
+use cointbma_core::numerics::random::{Seed, fill_normal, normal};
 
 const ROWS: usize = 150;
 

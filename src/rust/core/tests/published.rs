@@ -1,20 +1,20 @@
 //! The papers' samplers and estimators against simulation from their priors.
 
 use cointbma_core::control::Control;
-use cointbma_core::design::{Data, Layout, Moments};
-use cointbma_core::draws::SystemDraw;
-use cointbma_core::engine::Engine;
-use cointbma_core::evidence::{Evidence, Workspace};
-use cointbma_core::kernel::Options;
+use cointbma_core::inference::beta_kernel::Options;
+use cointbma_core::inference::draws::SystemDraw;
+use cointbma_core::inference::engine::Engine;
+use cointbma_core::inference::evidence::{Evidence, Workspace};
+use cointbma_core::inference::published::{Estimator, Form, Published, Scheme};
 use cointbma_core::linalg::{
     Mat, MatRef, Scale, log_abs_det, mul, orthonormal_basis, solve, solve_lower, solve_upper,
     triangular_factor, vstack,
 };
+use cointbma_core::model::design::{Data, Layout, Moments};
+use cointbma_core::model::prior::Prior;
+use cointbma_core::model::system::{Posterior, Problem, Regressions, System};
 use cointbma_core::model::{Block, Deterministic, Family, Model, Restriction, Span, Structure};
-use cointbma_core::prior::Prior;
-use cointbma_core::published::{Estimator, Form, Published, Scheme};
-use cointbma_core::random::{Bartlett, Rng, Seed, fill_normal};
-use cointbma_core::system::{Posterior, Problem, Regressions, System};
+use cointbma_core::numerics::random::{Bartlett, Rng, Seed, fill_normal};
 
 const SERIES: usize = 3;
 const ROWS: usize = 9;

@@ -1,8 +1,10 @@
 //! Quantiles, highest-density regions and densities, against sorting and closed forms.
 
 use cointbma_core::control::Control;
-use cointbma_core::random::{Seed, normal};
-use cointbma_core::summary::{Describer, Report, highest_density_regions, profile, summarise};
+use cointbma_core::numerics::random::{Seed, normal};
+use cointbma_core::numerics::summary::{
+    Describer, Report, highest_density_regions, profile, summarise,
+};
 
 fn sample(count: usize, task: usize, shape: impl Fn(usize, f64) -> f64) -> Vec<f64> {
     let mut rng = Seed(1).stream(task);

@@ -4,11 +4,11 @@
 //! to sweep and to simulate new data.
 
 use cointbma_core::control::Control;
-use cointbma_core::linalg::{Mat, Scale, cholesky, hstack, mul, orthonormal_basis, solve, vstack};
-use cointbma_core::random::{Rng, Seed, normal};
-use cointbma_core::volatility::{
+use cointbma_core::inference::stochastic_volatility::{
     Anchor, Chain, Equations, StepPrior, Transition, VolatilityPrior, state_count,
 };
+use cointbma_core::linalg::{Mat, Scale, cholesky, hstack, mul, orthonormal_basis, solve, vstack};
+use cointbma_core::numerics::random::{Rng, Seed, normal};
 use rand::RngExt;
 
 const ROWS: usize = 6;

@@ -9,12 +9,12 @@ use cointbma_core::backtest::{
     Marginal, Minnesota, Scores, after_trace_test, random_walk, score_draws, score_normal,
     score_sample,
 };
+use cointbma_core::classical::pic::{BayesModel, Levels, Normal, Sample};
 use cointbma_core::control::Control;
-use cointbma_core::design::Moments;
+use cointbma_core::dynamics::var::Forecaster;
 use cointbma_core::linalg::MatRef;
 use cointbma_core::model::Deterministic;
-use cointbma_core::pic::{BayesModel, Levels, Normal, Sample};
-use cointbma_core::var::Forecaster;
+use cointbma_core::model::design::Moments;
 use extendr_api::prelude::{Robj, RobjItertools as _, extendr, extendr_module, list};
 
 /// The model that `spec` describes, and its cointegrating rank if it has one.

@@ -3,10 +3,10 @@
 use crate::convert::{self, Fields, known, malformed, matrix_to_r, respond, run};
 use crate::{objects, structure};
 use cointbma_core::Result;
-use cointbma_core::design::Data;
-use cointbma_core::johansen::{Bootstrap, Johansen, RankTest, Specification};
+use cointbma_core::classical::johansen::{Bootstrap, Johansen, RankTest, Specification};
 use cointbma_core::linalg::Mat;
 use cointbma_core::model::Deterministic;
+use cointbma_core::model::design::Data;
 use extendr_api::prelude::*;
 
 fn solve(problem: &Robj) -> Result<(Data<'_>, Johansen)> {

@@ -1,7 +1,9 @@
 //! Bindings for random spaces, their densities and the angles between them.
 
 use crate::convert::{self, Fields, malformed, respond, run, values_mut, zeros};
-use cointbma_core::kernel::spaces::{AngularGaussian, log_volume, principal_angles};
+use cointbma_core::inference::beta_kernel::spaces::{
+    AngularGaussian, log_volume, principal_angles,
+};
 use cointbma_core::linalg::{MatMut, MatRef};
 use extendr_api::prelude::*;
 

@@ -8,10 +8,10 @@ pub use write::normals_to_r;
 
 use crate::convert::{self, Fields, matrix_to_r, respond, run};
 use cointbma_core::Result;
-use cointbma_core::linalg::Mat;
-use cointbma_core::pic::{
+use cointbma_core::classical::pic::{
     Criterion, Fit, Noise, NormalPrior, Sample, evolve, log_odds_path, order_scores, rank_scores,
 };
+use cointbma_core::linalg::Mat;
 use extendr_api::prelude::{Robj, RobjItertools as _, extendr, extendr_module, list};
 
 #[extendr]

@@ -2,9 +2,9 @@
 
 use crate::convert::{Fields, malformed};
 use cointbma_core::Result;
-use cointbma_core::design::{Data, Layout};
+use cointbma_core::classical::pic::{Divisor, Hypothesis, Search, Series, Space, Variant};
 use cointbma_core::linalg::MatRef;
-use cointbma_core::pic::{Divisor, Hypothesis, Search, Series, Space, Variant};
+use cointbma_core::model::design::{Data, Layout};
 
 /// Reads a list made by R's `pic_design()`.
 pub fn series<'a>(design: &Fields<'a>) -> Result<Series<'a>> {

@@ -1,8 +1,8 @@
 //! The core's results as R's lists.
 
 use crate::convert::{known, values_mut, zeros};
+use cointbma_core::classical::pic::{Levels, Normal, Selection};
 use cointbma_core::linalg::MatRef;
-use cointbma_core::pic::{Levels, Normal, Selection};
 use extendr_api::prelude::{Robj, RobjItertools as _, list};
 
 /// Square matrices as an array whose last index is the matrix.

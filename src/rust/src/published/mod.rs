@@ -3,11 +3,11 @@
 use crate::convert::{self, Fields, known, malformed, respond, run};
 use crate::fit::{draws_with, evidence_with};
 use crate::{objects, structure};
-use cointbma_core::kernel::Options;
-use cointbma_core::published::{
+use cointbma_core::dynamics::var::Shape;
+use cointbma_core::inference::beta_kernel::Options;
+use cointbma_core::inference::published::{
     self, Criterion, Estimator, Form, Marginal, Published, Quantity, Request, Scheme,
 };
-use cointbma_core::var::Shape;
 use extendr_api::prelude::*;
 
 /// Reads a list made by R's `published_engine()`.

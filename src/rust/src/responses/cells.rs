@@ -2,7 +2,7 @@
 
 use crate::convert::{Fields, summaries_to_r, values_mut, zeros};
 use cointbma_core::Result;
-use cointbma_core::summary::{Cell, Report, Summary};
+use cointbma_core::numerics::summary::{Cell, Report, Summary};
 use extendr_api::prelude::*;
 
 /// Reads the `report` of a request, made by R's `new_report()`.

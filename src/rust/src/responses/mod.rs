@@ -6,9 +6,11 @@ use crate::convert::{Fields, malformed, respond, run};
 use crate::objects;
 use cells::{cells_to_r, report};
 use cointbma_core::Result;
-use cointbma_core::estimates::{Regime, Relations};
-use cointbma_core::responses::{Group, Identification, Responses, Transform, largest_roots};
-use cointbma_core::summary::Cell;
+use cointbma_core::dynamics::estimates::{Regime, Relations};
+use cointbma_core::dynamics::responses::{
+    Group, Identification, Responses, Transform, largest_roots,
+};
+use cointbma_core::numerics::summary::Cell;
 use extendr_api::prelude::*;
 
 /// The shocks that R's `identify_shocks()` describes.

@@ -4,8 +4,8 @@ use crate::convert::{self, Fields, respond, run};
 use crate::objects;
 use crate::responses::cells::{cells_to_r, report};
 use crate::responses::{Shocks, relations};
-use cointbma_core::estimates::Regime;
-use cointbma_core::scenarios::{Equilibrium, History, residual_checks};
+use cointbma_core::dynamics::estimates::Regime;
+use cointbma_core::dynamics::scenarios::{Equilibrium, History, residual_checks};
 use extendr_api::prelude::*;
 
 #[extendr]

@@ -5,12 +5,12 @@ use crate::fit::Planned;
 use crate::{objects, structure};
 use cointbma_core::Result;
 use cointbma_core::control::Control;
-use cointbma_core::monte_carlo::{Estimate, StandardError, bridge};
-use cointbma_core::system::{Problem, Regressions};
-use cointbma_core::volatility::{
+use cointbma_core::inference::stochastic_volatility::{
     Anchor, Annealed, Candidate, DrawPlan, ExtrasMut, Lengths, Overlap, Specification, StepPrior,
     Task, Transition, VolatilityPrior, draw_models, state_count, step_count,
 };
+use cointbma_core::model::system::{Problem, Regressions};
+use cointbma_core::numerics::monte_carlo::{Estimate, StandardError, bridge};
 use extendr_api::prelude::{List, Robj, extendr, extendr_module, list};
 
 /// Reads a list made by R's `volatility_problem()`, whose common part is `problem`.

@@ -5,8 +5,8 @@ use crate::convert::{
 };
 use crate::objects;
 use cointbma_core::Result;
+use cointbma_core::inference::stochastic_volatility::{Paths, Trap, state_count, step_count};
 use cointbma_core::linalg::Mat;
-use cointbma_core::volatility::{Paths, Trap, state_count, step_count};
 use extendr_api::prelude::{Robj, extendr, extendr_module};
 
 /// The draws of the states of a fit, unless its covariance is constant.

@@ -4,10 +4,10 @@ use super::score::log_joint_normal;
 use super::{Scores, score_sample};
 use crate::Result;
 use crate::control::Control;
+use crate::dynamics::var::{Draws, Forecaster, Shocks};
+use crate::inference::stochastic_volatility::FutureVolatility;
 use crate::linalg::{Mat, MatMut, MatRef, ReborrowMut, add_product, cholesky_in_place};
-use crate::special::{log_normal, log_sum_exp};
-use crate::var::{Draws, Forecaster, Shocks};
-use crate::volatility::FutureVolatility;
+use crate::numerics::special::{log_normal, log_sum_exp};
 use rayon::prelude::*;
 
 /// What one batch of draws contributes, period by period.

@@ -1,11 +1,11 @@
 //! The usual rivals, each as a normal predictive model.
 
 use crate::Result;
-use crate::design::Moments;
-use crate::johansen::{Johansen, Specification};
+use crate::classical::johansen::{Johansen, Specification};
+use crate::classical::pic::{BayesModel, Block, Regression, Sample};
 use crate::linalg::{Mat, hstack, selection, solve_lower, vstack};
 use crate::model::Deterministic;
-use crate::pic::{BayesModel, Block, Regression, Sample};
+use crate::model::design::Moments;
 
 /// Every series walks on from its last value, and drifts by the sample's terms if it has any.
 pub fn random_walk(sample: &Sample<'_>) -> Result<BayesModel> {

@@ -1,10 +1,10 @@
 //! How well a predictive distribution met what happened.
 
 use crate::Result;
+use crate::classical::pic::Normal;
 use crate::linalg::{Mat, MatMut, ReborrowMut, cholesky_in_place};
-use crate::pic::Normal;
-use crate::special::{log_normal, log_normal_kernel};
-use crate::summary::summarise;
+use crate::numerics::special::{log_normal, log_normal_kernel};
+use crate::numerics::summary::summarise;
 use statrs::function::erf::{erfc, erfc_inv};
 use std::f64::consts::{PI, SQRT_2, TAU};
 

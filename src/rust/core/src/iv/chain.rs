@@ -8,7 +8,7 @@ use super::hypothesis::Hypothesis;
 use super::proposal::Proposal;
 use crate::Result;
 use crate::linalg::{Mat, MatRef, Singular, cholesky, mul};
-use crate::random::{Rng, accept, normal};
+use crate::numerics::random::{Rng, accept, normal};
 use rand_distr::{Distribution, StandardUniform};
 
 /// A covariance with all that it implies.

@@ -4,7 +4,7 @@ use super::model::Model;
 use crate::linalg::{
     Mat, MatRef, cholesky_in_place, invert_factored, log_det_of_factor, mul, solve_upper,
 };
-use crate::random::{Rng, fill_normal};
+use crate::numerics::random::{Rng, fill_normal};
 
 /// What one covariance implies.
 #[derive(Clone, Debug)]

@@ -6,8 +6,8 @@
 
 use crate::Result;
 use crate::linalg::{Mat, MatRef, cholesky, log_det_of_factor, mul, solve_lower};
-use crate::random::{Bartlett, Rng};
-use crate::special::ln_multivariate_gamma;
+use crate::numerics::random::{Bartlett, Rng};
+use crate::numerics::special::ln_multivariate_gamma;
 use statrs::function::gamma::ln_gamma;
 use std::f64::consts::{LN_2, PI};
 

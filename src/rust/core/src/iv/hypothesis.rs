@@ -11,7 +11,7 @@ use super::coefficients::sums_of_squares;
 use super::model::Model;
 use crate::Result;
 use crate::linalg::{Mat, MatRef, Singular, cholesky, mul, solve, solve_upper};
-use crate::random::{Rng, normal};
+use crate::numerics::random::{Rng, normal};
 use rand_distr::{ChiSquared, Distribution};
 use std::f64::consts::LN_2;
 

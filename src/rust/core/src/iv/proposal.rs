@@ -2,8 +2,8 @@
 
 use crate::Result;
 use crate::linalg::{Mat, cholesky, log_det_of_factor, mul, solve_lower};
-use crate::random::{Rng, normal};
-use crate::special::log_student_constant;
+use crate::numerics::random::{Rng, normal};
+use crate::numerics::special::log_student_constant;
 use rand_distr::{ChiSquared, Distribution};
 
 const DEGREES_OF_FREEDOM: f64 = 7.0;

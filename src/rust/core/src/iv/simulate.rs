@@ -6,9 +6,11 @@ use super::model::Model;
 use super::proposal::Proposal;
 use crate::control::Control;
 use crate::linalg::Mat;
-use crate::monte_carlo::{Estimate, StandardError, effective_size, paired_bridge, weighted_mean};
-use crate::random::{Rng, Seed};
-use crate::special::log_sum_exp;
+use crate::numerics::monte_carlo::{
+    Estimate, StandardError, effective_size, paired_bridge, weighted_mean,
+};
+use crate::numerics::random::{Rng, Seed};
+use crate::numerics::special::log_sum_exp;
 use crate::{Error, Result};
 use rand_distr::{Distribution, StandardUniform};
 use rayon::prelude::*;

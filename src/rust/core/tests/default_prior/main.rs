@@ -3,19 +3,19 @@
 mod plain;
 
 use cointbma_core::control::Control;
-use cointbma_core::design::{Data, Layout, Moments};
-use cointbma_core::draws::{Cell, Plan, draw_models};
-use cointbma_core::engine::Exact;
-use cointbma_core::evidence::weigh_models;
+use cointbma_core::dynamics::var::{Draws, DrawsMut, Shape, Var};
+use cointbma_core::inference::draws::{Cell, Plan, draw_models};
+use cointbma_core::inference::engine::Exact;
+use cointbma_core::inference::evidence::weigh_models;
 use cointbma_core::linalg::*;
 use cointbma_core::model::Deterministic::{self, *};
+use cointbma_core::model::design::{Data, Layout, Moments};
+use cointbma_core::model::prior::Prior;
+use cointbma_core::model::system::Problem;
 use cointbma_core::model::{
     Block, Break, BreakKind, Exogeneity, Family, Model, Restriction, Span, Structure,
 };
-use cointbma_core::prior::Prior;
-use cointbma_core::random::Seed;
-use cointbma_core::system::Problem;
-use cointbma_core::var::{Draws, DrawsMut, Shape, Var};
+use cointbma_core::numerics::random::Seed;
 use plain::*;
 
 const LAYOUT: Layout = Layout {

@@ -2,7 +2,7 @@
 
 use cointbma_core::linalg::*;
 use cointbma_core::model::{BreakKind, Deterministic, Exogeneity, Family};
-use cointbma_core::random::{Rng, fill_normal};
+use cointbma_core::numerics::random::{Rng, fill_normal};
 
 pub const N: usize = 3;
 pub const LAGS: usize = 2;

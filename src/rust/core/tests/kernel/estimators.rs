@@ -1,11 +1,11 @@
 use crate::support::*;
 use cointbma_core::control::Control;
-use cointbma_core::evidence::{Evidence, Method};
-use cointbma_core::kernel::{self, Options};
+use cointbma_core::inference::beta_kernel::{self, Options};
+use cointbma_core::inference::evidence::{Evidence, Method};
 use cointbma_core::linalg::{Mat, Scale, hstack, log_abs_det, mul, solve};
 use cointbma_core::model::Span;
-use cointbma_core::random::Seed;
-use cointbma_core::system::Posterior;
+use cointbma_core::model::system::Posterior;
+use cointbma_core::numerics::random::Seed;
 use std::f64::consts::TAU;
 
 #[test]
@@ -16,7 +16,7 @@ fn simulated_estimators_match_the_exact_value_with_honest_errors() {
         draws: 1000,
         burn_in: 200,
     };
-    for estimator in [kernel::importance, kernel::gelfand_dey] {
+    for estimator in [beta_kernel::importance, beta_kernel::gelfand_dey] {
         for rank in 0..=4 {
             let run = |seed| {
                 estimator(
@@ -51,7 +51,7 @@ fn annealing_matches_the_exact_value() {
     let exact = evidence(&vecm(&data, false, &[]), 4, 0).value;
     let system = vecm(&data, false, &[Span::Rest(Mat::identity(6, 6))]);
     let (posterior, rng) = (Posterior::new(&system, (0, 0)), &mut Seed(1).stream(0));
-    let found = kernel::annealing(&posterior, 4, rng, &Control::default()).unwrap();
+    let found = beta_kernel::annealing(&posterior, 4, rng, &Control::default()).unwrap();
     assert!(found.error < 0.12, "{found:?}");
     assert!(
         (found.value - exact).abs() < 4.0 * found.error,
@@ -68,7 +68,7 @@ fn laplace_converges_as_the_sample_grows() {
         shapes().remove(6).3,
     ] {
         let system = vecm(&cointegrated(3, 5000, 2, 0.0, 22), true, &blocks);
-        let found = kernel::laplace(&Posterior::new(&system, (0, 0)), 2, &Control::default());
+        let found = beta_kernel::laplace(&Posterior::new(&system, (0, 0)), 2, &Control::default());
         let (found, expected) = (found.unwrap(), evidence(&system, 2, 0));
         assert!(found.error.is_nan());
         assert!(
@@ -84,8 +84,8 @@ fn nothing_near_or_far_beats_the_mode() {
         let rng = &mut Seed(23).stream(0);
         let (_, system) = Design::new(20, long, 0.3).simulate(&blocks, rank, rng);
         let posterior = Posterior::new(&system, (0, 0));
-        let height = |beta: &Mat| kernel::log_kernel(&posterior, beta.as_ref()).unwrap();
-        let mode = kernel::mode(&posterior, rank, &Control::default()).unwrap();
+        let height = |beta: &Mat| beta_kernel::log_kernel(&posterior, beta.as_ref()).unwrap();
+        let mode = beta_kernel::mode(&posterior, rank, &Control::default()).unwrap();
         let top = height(&mode);
         for step in 0..3000 {
             let size = Scale(100.0 * 0.1_f64.powi(step % 6));
@@ -131,8 +131,10 @@ fn criteria_match_least_squares() {
         let z1 = hstack(&[levels.as_ref(), ones.as_ref()]);
         let system = system(&ones, &z1, changes, Mat::identity(4, 4), &blocks);
         let posterior = Posterior::new(&system, (0, 0));
-        let bic = kernel::bic(&posterior, rank, &control).unwrap().value;
-        let draper = kernel::draper(&posterior, rank, &control).unwrap().value;
+        let bic = beta_kernel::bic(&posterior, rank, &control).unwrap().value;
+        let draper = beta_kernel::draper(&posterior, rank, &control)
+            .unwrap()
+            .value;
         assert!(
             (bic - expected + parameters / 2.0 * ROWS.ln()).abs() < 1e-5,
             "rank {rank}"

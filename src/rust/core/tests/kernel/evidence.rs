@@ -1,10 +1,10 @@
 use crate::support::*;
-use cointbma_core::evidence::{Evidence, Method, Workspace};
-use cointbma_core::kernel::log_kernel;
+use cointbma_core::inference::beta_kernel::log_kernel;
+use cointbma_core::inference::evidence::{Evidence, Method, Workspace};
 use cointbma_core::linalg::{Mat, Scale, hstack, mul};
 use cointbma_core::model::Span;
-use cointbma_core::random::Seed;
-use cointbma_core::system::{Posterior, System};
+use cointbma_core::model::system::{Posterior, System};
+use cointbma_core::numerics::random::Seed;
 
 fn assert_close(name: &str, found: Evidence, (value, error): (f64, f64)) {
     let allowed = 4.0 * found.error.hypot(error) + 1e-9;

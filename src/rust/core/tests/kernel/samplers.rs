@@ -1,12 +1,12 @@
 use crate::support::*;
 use cointbma_core::control::Control;
-use cointbma_core::draws::SystemDraw;
-use cointbma_core::engine::Sampler;
-use cointbma_core::kernel::{self, Options};
+use cointbma_core::inference::beta_kernel::{self, Options};
+use cointbma_core::inference::draws::SystemDraw;
+use cointbma_core::inference::engine::Sampler;
 use cointbma_core::linalg::{Mat, log_abs_det};
 use cointbma_core::model::Span;
-use cointbma_core::random::{Rng, Seed};
-use cointbma_core::system::{Posterior, System};
+use cointbma_core::model::system::{Posterior, System};
+use cointbma_core::numerics::random::{Rng, Seed};
 
 type Start = for<'a> fn(&'a Posterior<'a>, usize, &mut Rng) -> Box<dyn Sampler + 'a>;
 
@@ -14,11 +14,14 @@ const OPTIONS: Options = Options {
     draws: 200,
     burn_in: 200,
 };
-const DEFAULT: Start = |p, rank, rng| kernel::sampler(p, rank, rng, &Control::default()).unwrap();
-const METROPOLIS: Start =
-    |p, rank, rng| kernel::metropolis_sampler(p, rank, OPTIONS, rng, &Control::default()).unwrap();
-const IMPORTANCE: Start =
-    |p, rank, rng| kernel::importance_sampler(p, rank, OPTIONS, rng, &Control::default()).unwrap();
+const DEFAULT: Start =
+    |p, rank, rng| beta_kernel::sampler(p, rank, rng, &Control::default()).unwrap();
+const METROPOLIS: Start = |p, rank, rng| {
+    beta_kernel::metropolis_sampler(p, rank, OPTIONS, rng, &Control::default()).unwrap()
+};
+const IMPORTANCE: Start = |p, rank, rng| {
+    beta_kernel::importance_sampler(p, rank, OPTIONS, rng, &Control::default()).unwrap()
+};
 
 /// Functions of the parameters and the data that do not depend on the basis of beta.
 fn statistics(system: &System, draw: &SystemDraw) -> Vec<f64> {
@@ -26,7 +29,7 @@ fn statistics(system: &System, draw: &SystemDraw) -> Vec<f64> {
     let posterior = Posterior::new(system, (0, 0));
     vec![
         log_likelihood(system, draw),
-        kernel::log_kernel(&posterior, draw.beta.as_ref()).unwrap(),
+        beta_kernel::log_kernel(&posterior, draw.beta.as_ref()).unwrap(),
         log_abs_det(draw.covariance_root.as_ref()),
         draw.coefficients.subrows(1, system.long).norm_l2().ln(),
         draw.coefficients[(0, 0)].abs(),
@@ -107,7 +110,9 @@ fn long_runs_match_weighted_draws_from_the_prior() {
             .map(|_| prior_beta(&system.long_roots[0], &blocks, rank, rng))
             .map(|b| {
                 (
-                    kernel::log_kernel(&posterior, b.as_ref()).unwrap().exp(),
+                    beta_kernel::log_kernel(&posterior, b.as_ref())
+                        .unwrap()
+                        .exp(),
                     projection(b.as_ref()),
                 )
             })

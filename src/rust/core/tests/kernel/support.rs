@@ -1,16 +1,16 @@
 //! Systems with a known truth, and plain simulation from their prior.
 
 use cointbma_core::control::Control;
-use cointbma_core::draws::SystemDraw;
-use cointbma_core::evidence::{Evidence, Workspace};
-use cointbma_core::kernel;
+use cointbma_core::inference::beta_kernel;
+use cointbma_core::inference::draws::SystemDraw;
+use cointbma_core::inference::evidence::{Evidence, Workspace};
 use cointbma_core::linalg::{
     Mat, MatRef, Scale, hstack, log_abs_det, mul, solve, solve_lower, solve_upper,
     triangular_factor, vstack,
 };
 use cointbma_core::model::Span;
-use cointbma_core::random::{Bartlett, Rng, Seed, fill_normal, normal};
-use cointbma_core::system::{Posterior, System};
+use cointbma_core::model::system::{Posterior, System};
+use cointbma_core::numerics::random::{Bartlett, Rng, Seed, fill_normal, normal};
 
 pub fn normals(rows: usize, columns: usize, rng: &mut Rng) -> Mat {
     let mut out = Mat::zeros(rows, columns);
@@ -79,7 +79,7 @@ pub fn vecm(data: &(Mat, Mat), restricted: bool, blocks: &[Span]) -> System {
 pub fn evidence(system: &System, rank: usize, seed: u64) -> Evidence {
     let (posterior, control) = (Posterior::new(system, (0, 0)), Control::default());
     let (workspace, mut out) = (&mut Workspace::default(), [Evidence::default()]);
-    kernel::evidence(
+    beta_kernel::evidence(
         &posterior,
         &[rank],
         Seed(seed),

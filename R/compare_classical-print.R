@@ -1,0 +1,46 @@
+# Printing and plotting of `compare_classical()`.
+
+#' @rdname compare_classical
+#' @export
+print.cointbma_comparison <- function(x, ...) {
+  writeLines(wrap_lines(attr(x, "overview")))
+  for (table in x) {
+    writeLines("")
+    print(table, ...)
+  }
+  invisible(x)
+}
+
+#' @exportS3Method knitr::knit_print
+knit_print.cointbma_comparison <- function(x, ...) {
+  if (!knits_markdown()) {
+    return(print(x))
+  }
+  overview <- paste0(escape_markdown(attr(x, "overview"), code = TRUE), "  ")
+  tables <- unlist(lapply(x, knitr::knit_print, ...))
+  knitr::asis_output(paste(c("", overview, tables), collapse = "\n"))
+}
+
+#' @export
+result_table.cointbma_compared <- function(x, digits, rows) {
+  table <- format_tests(NextMethod(), x, digits)
+  table[] <- lapply(table, function(column) replace(column, column == "NA", "-"))
+  without_to_fit(table, c("feature", "prior"))
+}
+
+#' @export
+result_table.cointbma_compared_relations <- function(x, digits, rows) {
+  table <- NextMethod()
+  shown <- take_rows(x, seq_len(nrow(table)))
+  decimals <- estimate_decimals(shown[intersect(names(x), estimate_columns)], digits)
+  for (name in grep("^ml_", names(x), value = TRUE)) {
+    if (!is.null(decimals)) {
+      table[[name]] <- format_decimals(shown[[name]], decimals, digits)
+    }
+    table[[name]][is.na(shown[[name]])] <- "-"
+  }
+  if (all(x[["inclusion"]] > 1 - 1e-9)) {
+    table$inclusion <- NULL
+  }
+  without_to_fit(table, "inclusion")
+}

@@ -1,0 +1,65 @@
+# The core's routines for maximum likelihood, PIC and single equations.
+# `...` goes to `run_core()`.
+
+core_iv_simulate <- function(job, seed, ...) {
+  run_core(\(control) .Call(wrap__iv_simulate, job, seed, control), ...)
+}
+
+core_johansen_ranks <- function(problem) {
+  from_core(.Call(wrap__johansen_ranks, problem))
+}
+
+core_johansen_estimate <- function(problem, rank) {
+  from_core(.Call(wrap__johansen_estimate, problem, rank))
+}
+
+core_johansen_normalise <- function(problem, on) {
+  from_core(.Call(wrap__johansen_normalise, problem, on))
+}
+
+core_johansen_forecast <- function(problem, rank, future) {
+  from_core(.Call(wrap__johansen_forecast, problem, rank, future))
+}
+
+core_johansen_bootstrap_ranks <- function(problem, settings, ...) {
+  run_core(\(control) .Call(wrap__johansen_bootstrap_ranks, problem, settings, control), ...)
+}
+
+core_johansen_bootstrap_restriction <- function(problem, free, rank, settings, ...) {
+  run_core(
+    \(control) {
+      .Call(wrap__johansen_bootstrap_restriction, problem, free, rank, settings, control)
+    },
+    ...
+  )
+}
+
+core_johansen_bootstrap_estimates <- function(problem, rank, settings, ...) {
+  run_core(
+    \(control) .Call(wrap__johansen_bootstrap_estimates, problem, rank, settings, control), ...
+  )
+}
+
+core_pic_scores <- function(design, predictive, rank) {
+  from_core(.Call(wrap__pic_scores, design, predictive, rank))
+}
+
+core_pic_start_up <- function(design) {
+  from_core(.Call(wrap__pic_start_up, design))
+}
+
+core_pic_fit <- function(design, settings) {
+  from_core(.Call(wrap__pic_fit, design, settings))
+}
+
+core_pic_fit_forecast <- function(design, settings, future) {
+  from_core(.Call(wrap__pic_fit_forecast, design, settings, future))
+}
+
+core_pic_odds <- function(design, test, ...) {
+  run_core(\(control) .Call(wrap__pic_odds, design, test, control), ...)
+}
+
+core_pic_evolve <- function(design, settings, fixed, rows, ...) {
+  run_core(\(control) .Call(wrap__pic_evolve, design, settings, fixed, rows, control), ...)
+}

@@ -1,0 +1,70 @@
+# The core's routines for estimates, forecasts and responses.
+# `...` goes to `run_core()`.
+
+core_parameter_summaries <- function(request, probabilities, ...) {
+  run_core(\(control) .Call(wrap__parameter_summaries, request, probabilities, control), ...)
+}
+
+core_residual_summaries <- function(fit, probabilities, ...) {
+  run_core(\(control) .Call(wrap__residual_summaries, fit, probabilities, control), ...)
+}
+
+core_normalising_variables <- function(fit, request, ...) {
+  run_core(\(control) .Call(wrap__normalising_variables, fit, request, control), ...)
+}
+
+core_relation_quantiles <- function(fit, request, probabilities, ...) {
+  run_core(\(control) .Call(wrap__relation_quantiles, fit, request, probabilities, control), ...)
+}
+
+core_relation_space <- function(fit, request, ...) {
+  run_core(\(control) .Call(wrap__relation_space, fit, request, control), ...)
+}
+
+core_forecast <- function(fit, request, ...) {
+  run_core(\(control) .Call(wrap__forecast, fit, request, control), ...)
+}
+
+core_forecast_paths <- function(fit, request, ...) {
+  run_core(\(control) .Call(wrap__forecast_paths, fit, request, control), ...)
+}
+
+core_given_log_densities <- function(fit, request, ...) {
+  run_core(\(control) .Call(wrap__given_log_densities, fit, request, control), ...)
+}
+
+core_impulse_responses <- function(fit, request, ...) {
+  run_core(\(control) .Call(wrap__impulse_responses, fit, request, control), ...)
+}
+
+core_variance_shares <- function(fit, request, ...) {
+  run_core(\(control) .Call(wrap__variance_shares, fit, request, control), ...)
+}
+
+core_long_run_impacts <- function(fit, request, ...) {
+  run_core(\(control) .Call(wrap__long_run_impacts, fit, request, control), ...)
+}
+
+core_spectral_shares <- function(fit, request, ...) {
+  run_core(\(control) .Call(wrap__spectral_shares, fit, request, control), ...)
+}
+
+core_persistence_profiles <- function(fit, request, ...) {
+  run_core(\(control) .Call(wrap__persistence_profiles, fit, request, control), ...)
+}
+
+core_draw_roots <- function(fit, request, ...) {
+  run_core(\(control) .Call(wrap__draw_roots, fit, request, control), ...)
+}
+
+core_decompose_history <- function(fit, request, ...) {
+  run_core(\(control) .Call(wrap__decompose_history, fit, request, control), ...)
+}
+
+core_trace_equilibrium <- function(fit, request, ...) {
+  run_core(\(control) .Call(wrap__trace_equilibrium, fit, request, control), ...)
+}
+
+core_check_residuals <- function(fit, lags, seed, ...) {
+  run_core(\(control) .Call(wrap__check_residuals, fit, lags, seed, control), ...)
+}

@@ -1,0 +1,180 @@
+# Where a fit's covariance changes over time.
+
+# The engine for `cointbma()`'s `volatility`, or NULL if the covariance is constant. `fit` and
+# `settings` are as for `choose_engine()`.
+volatility_engine <- function(fit, volatility, settings) {
+  if (!inherits(volatility, "cointbma_volatility_settings")) {
+    if (!is.character(volatility)) {
+      fail(
+        sprintf("`volatility` must be a string or settings, not %s.", describe(volatility)),
+        "Use \"constant\", \"stochastic\" or `volatility_stochastic()`, brackets included."
+      )
+    }
+    if (check_choice(volatility, c("constant", "stochastic")) == "constant") {
+      return(NULL)
+    }
+    volatility <- volatility_stochastic()
+  }
+  check_volatility_models(fit, "Stochastic volatility")
+  check_volatility_prior(fit, volatility)
+  if (!identical(settings$sampler %||% "auto", "auto")) {
+    fail("Stochastic volatility has one sampler.", "Leave `sampler` out.")
+  }
+  methods <- c("auto", "bridge", "savage_dickey")
+  method <- check_choice(settings$method %||% "auto", methods, "method")
+  structure(
+    list(
+      volatility = volatility,
+      method = if (method == "auto") "bridge" else method,
+      chains = check_count(settings$chains %||% 2, 1, 100, "chains"),
+      burn_in = check_count(settings$burn_in %||% 300, 30, limits$draws, "burn_in"),
+      sweeps = check_count(
+        settings$evidence_draws %||% usual_sweeps, 30, limits$draws, "evidence_draws"
+      ),
+      label = format(volatility)
+    ),
+    class = "cointbma_engine_volatility"
+  )
+}
+
+usual_sweeps <- 900
+
+check_volatility_models <- function(fit, what) {
+  models <- fit$models
+  refuse <- function(feature, cure) fail(sprintf("%s does not support %s.", what, feature), cure)
+  if (any(!is.na(models$break_at))) {
+    refuse("`breaks`", "Leave them out, or give a step dummy in `exog`.")
+  }
+  is_free <- function(form) is.null(form[["basis"]]) && is.null(form[["exogenous"]])
+  if (!all(vapply(fit$structure$exogeneity[unique(models$exogeneity)], is_free, NA))) {
+    refuse("`exogeneity`", "Leave it out, or move the exogenous series to `long_run_exog`.")
+  }
+  blocks <- unlist(lapply(fit$structure$beta[unique(models$beta)], function(beta) {
+    lapply(beta$cases, function(case) lapply(case$blocks, `[[`, "relations"))
+  }))
+  if (length(blocks) > 0) {
+    refuse("restrictions that differ by relation", "Restrict `beta` with `beta_in()` alone.")
+  }
+  check_set_size(nrow(models), nrow(models))
+  n <- ncol(fit$design$y)
+  columns <- n * fit$design$lags + ncol(fit$design$terms) + 2
+  check_memory(
+    nrow(fit$design$y) * (columns^2 + n^3) + 10 * (n * columns)^2, "One chain",
+    "Use fewer series, lags or rows."
+  )
+}
+
+check_volatility_prior <- function(fit, volatility) {
+  allowed <- c("invariant", if (volatility$kind == "strachan2008") "strachan2008")
+  if (!inherits(fit$prior, paste0("cointbma_prior_", allowed))) {
+    fail(
+      sprintf("`volatility_%s()` cannot be used with this `prior`.", volatility$kind),
+      "Use `prior_invariant()`, or pair `prior_strachan2008()` with `volatility_strachan2008()`."
+    )
+  }
+  if (volatility$kind == "strachan2008") {
+    variance <- exp(2 * training_estimates(fit$design, volatility)$state[seq_len(ncol(fit$data$y))])
+    swamped <- volatility$offset > variance / 10
+    if (any(swamped)) {
+      caution(
+        sprintf(
+          "The `offset`, %g, inflates the volatility of %s: it is up to %.2g times the variance.",
+          volatility$offset, quoted(colnames(fit$data$y)[swamped]),
+          volatility$offset / min(variance)
+        ),
+        c(
+          "It also lowers `log_evidence`, which then cannot be compared with another fit's.",
+          "Lower `offset`, or rescale the series, to 100 times their logarithms for example."
+        ),
+        class = "cointbma_warning_offset"
+      )
+    }
+  }
+}
+
+warn_of_unused_settings <- function(prior) {
+  if (!inherits(prior, "cointbma_prior_strachan2008")) {
+    return(invisible())
+  }
+  names <- c("scale", "df")
+  changed <- !mapply(identical, unclass(prior)[names], unclass(prior_strachan2008())[names])
+  if (any(changed)) {
+    caution(
+      sprintf("With stochastic volatility, the prior does not use %s.", quoted(names[changed])),
+      "The prior of the errors' covariance is that of `volatility_strachan2008()`."
+    )
+  }
+}
+
+#' @export
+engine_evidence.cointbma_engine_volatility <- function(engine, fit, problem, run) {
+  warn_of_unused_settings(fit$prior)
+  problem <- volatility_problem(problem, engine$volatility, fit$prior)
+  job <- volatility_job(engine, problem, model_codes(fit), fit$models$prior, fit$seed, run)
+  found <- if (engine$method == "bridge") bridge_models(job) else savage_dickey_models(job)
+  # A refit that needs only probabilities sets `relative`.
+  relative <- isTRUE(engine[["relative"]])
+  best <- if (relative) list(value = 0, error = 0) else anneal_model(job, found$reference)
+  if (nrow(fit$models) == 1) {
+    found$error <- best$error
+  } else {
+    engine$label <- c(format(engine$volatility), sprintf(
+      "The log evidences share a further error of %.2g, which leaves probabilities alone.",
+      best$error
+    ))
+  }
+  engine$shared_error <- best$error
+  list(
+    log_evidence = found$value - found$value[found$reference] + best$value,
+    error = found$error, method = rep(engine$method, nrow(fit$models)),
+    grid_weights = found$grid_weights, engine = engine
+  )
+}
+
+# Beside the standard arrays, `volatility` holds:
+# * `states`: states by rows of the sample by draws. A state is the log standard deviations, then
+#   the free elements of A row by row, for errors in working units;
+# * `steps`: the lower roots of the step covariances, block after block, by draws;
+# * `units`: see `volatility_problem()`.
+#' @export
+engine_draws.cointbma_engine_volatility <- function(engine, fit, problem, plan, run) {
+  if (length(fit$conditions) > 0) {
+    warn_of_error(
+      fit$models$posterior, fit$models$error,
+      "These models were weighed against a far better one. Fit them by themselves."
+    )
+  }
+  problem <- volatility_problem(problem, engine$volatility, fit$prior)
+  arrays <- draw_volatility(engine, problem, plan, fit$seed, run)
+  warn_of_mixing(mixing_table(c(arrays, plan_labels(plan)), colnames(fit$data$y)))
+  arrays
+}
+
+draw_volatility <- function(engine, problem, plan, seed, run) {
+  n <- ncol(problem$design$y)
+  count <- length(plan$model)
+  check_memory(
+    as.double(count) * nrow(problem$design$y) * n * (n + 1) / 2,
+    sprintf("%s paths of the volatility", with_commas(count)),
+    "Ask for fewer `draws`, and raise `thin` in `volatility_stochastic()` to make up for it."
+  )
+  plan <- c(plan, burn_in = engine$burn_in, thin = engine$volatility$thin)
+  found <- core_volatility_draws(problem, plan, seed, run$threads, run$progress, "Drawing")
+  own <- list(volatility = c(found[c("states", "steps")], problem$volatility["units"]))
+  c(found$arrays, own, found["transition"][nrow(found$transition) > 0])
+}
+
+# The `model`, `point` and `chain` of each draw in a plan.
+plan_labels <- function(plan) {
+  count <- length(plan$model)
+  c(plan[c("model", "point")], list(chain = ((seq_len(count) - 1) * plan$chains) %/% count + 1))
+}
+
+# The draws of the errors' covariance in one row of the data. The rows before the sample have that
+# of its first.
+covariance_at <- function(fit, row) {
+  if (!has_volatility(fit)) {
+    return(fit$draws$sigma)
+  }
+  core_volatility_covariances(fit, as.integer(max(row - fit$design$lags, 1)))
+}

@@ -1,0 +1,4 @@
+//! Maximum likelihood, and the posterior information criterion.
+
+pub mod johansen;
+pub mod pic;

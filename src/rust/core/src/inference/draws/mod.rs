@@ -1,0 +1,87 @@
+//! Draws from the posterior, averaged over models.
+
+mod allocate;
+mod assemble;
+mod conjugate;
+mod manifold_sampler;
+mod system_draw;
+
+pub use allocate::{Cell, allocate};
+pub use assemble::Assembler;
+pub(crate) use conjugate::{Conjugate, set_root};
+pub use manifold_sampler::ManifoldSampler;
+pub use system_draw::{ShortRunSampler, SystemDraw};
+
+use crate::Result;
+use crate::control::Control;
+use crate::dynamics::var::DrawsMut;
+use crate::inference::engine::{Engine, Sampler};
+use crate::model::Model;
+use crate::model::system::{Posterior, Problem, Regressions};
+use crate::numerics::random::Seed;
+use rayon::prelude::*;
+
+/// Which draws to make.
+#[derive(Clone, Copy, Debug)]
+pub struct Plan<'a> {
+    pub models: &'a [Model],
+    /// The source of each draw.
+    pub cells: &'a [Cell],
+    /// Each of this many equal, consecutive parts of the draws has its own Markov chains.
+    pub chains: usize,
+}
+
+/// Fills `out`, which must be zero, with one draw for each cell of the plan.
+pub fn draw_models(
+    problem: &Problem<'_>,
+    plan: Plan<'_>,
+    engine: &dyn Engine,
+    seed: Seed,
+    control: &Control,
+    out: &mut DrawsMut<'_>,
+) -> Result<()> {
+    let regressions = Regressions::new(problem, plan.models, control)?;
+    let count = plan.cells.len();
+    control.expect(count);
+    let mut slots: Vec<_> = (plan.cells.iter().zip(out.slots()).enumerate())
+        .map(|(i, (cell, slot))| ((*cell, i * plan.chains / count), slot))
+        .collect();
+    slots.sort_by_key(|slot| slot.0);
+    let runs: Vec<_> = slots
+        .chunk_by_mut(|a, b| a.0 == b.0)
+        .flat_map(|chain| chain.chunks_mut(engine.run_length()))
+        .collect();
+    let seed = seed.derive("draws");
+    runs.into_par_iter()
+        .with_max_len(1)
+        .enumerate()
+        .try_for_each(|(task, run)| {
+            let ((cell, _), _) = run[0];
+            let model = plan.models[cell.model];
+            let mut rng = seed.stream(task);
+            let regression = regressions.of(&model.family)?;
+            let (system, point) = (&regression.system, problem.prior.grid_point(cell.point));
+            let rank = model.rank - system.known;
+            let posterior = Posterior::new(system, point);
+            let mut sampler = engine.sampler(&posterior, rank, &mut rng, control)?;
+            let mut draw = SystemDraw::new(system, rank);
+            let mut marginal = None;
+            if let Some(part) = &regression.marginal {
+                let sampler =
+                    ManifoldSampler::new(&Posterior::new(&part.system, point), 0, &mut rng)?;
+                marginal = Some((sampler, SystemDraw::new(&part.system, 0)));
+            }
+            let mut assembler = Assembler::new(problem.data.layout, &model, &regression);
+            for batch in run.chunks_mut(16) {
+                for (_, slot) in batch.iter_mut() {
+                    sampler.next(&mut draw, &mut rng)?;
+                    if let Some((sampler, draw)) = &mut marginal {
+                        sampler.next(draw, &mut rng)?;
+                    }
+                    assembler.write(&draw, marginal.as_ref().map(|part| &part.1), slot.view());
+                }
+                control.advance(batch.len())?;
+            }
+            Ok(())
+        })
+}

@@ -1,0 +1,164 @@
+//! The evidence (marginal likelihood) of every model in a set.
+
+mod exact;
+
+pub use exact::Workspace;
+
+use crate::Result;
+use crate::control::Control;
+use crate::inference::engine::Engine;
+use crate::linalg::Singular;
+use crate::model::Model;
+use crate::model::system::{Posterior, Problem, Regressions};
+use crate::numerics::monte_carlo::Estimate;
+use crate::numerics::random::Seed;
+use crate::numerics::special::log_sum_exp;
+use rayon::prelude::*;
+
+/// How a value of the evidence was found, from the most to the least exact.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Method {
+    #[default]
+    Exact,
+    /// The exact formula with its integral simulated.
+    Simulation,
+    /// An estimator that an engine names.
+    Estimator(&'static str),
+}
+
+impl Method {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Exact => "exact",
+            Self::Simulation => "simulation",
+            Self::Estimator(name) => name,
+        }
+    }
+}
+
+/// A log evidence with its numerical error: a bound for quadrature, a standard error for
+/// simulation, NaN for an approximation whose error is unknown.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Evidence {
+    pub value: f64,
+    pub error: f64,
+    pub method: Method,
+}
+
+impl Evidence {
+    /// What the estimator called `name` found.
+    pub(crate) fn estimated(name: &'static str, Estimate { value, error }: Estimate) -> Self {
+        Self {
+            value,
+            error,
+            method: Method::Estimator(name),
+        }
+    }
+}
+
+/// The evidence of each model, averaged over the prior's grid.
+///
+/// `grid_weights` receives the posterior of the grid given each model, model by model.
+pub fn weigh_models(
+    problem: &Problem<'_>,
+    models: &[Model],
+    engine: &dyn Engine,
+    seed: Seed,
+    control: &Control,
+    grid_weights: &mut [f64],
+) -> Result<Vec<Evidence>> {
+    let regressions = Regressions::new(problem, models, control)?;
+    let mut evidence = vec![Evidence::default(); models.len()];
+    let weights = grid_weights.chunks_mut(problem.prior.grid_size());
+    let mut slots: Vec<Slot<'_>> = (models.iter().zip(&mut evidence).zip(weights))
+        .map(|((model, evidence), weights)| Slot {
+            model,
+            evidence,
+            weights,
+        })
+        .collect();
+    slots.par_sort_by_key(|slot| *slot.model);
+    let families: Vec<&mut [Slot<'_>]> = slots
+        .chunk_by_mut(|a, b| a.model.family == b.model.family)
+        .collect();
+    control.expect(families.len() * problem.prior.grid_size());
+    families
+        .into_par_iter()
+        .with_max_len(4)
+        .try_for_each_init(Workspace::default, |workspace, family| {
+            weigh_family(&regressions, family, engine, seed, workspace, control)
+        })?;
+    Ok(evidence)
+}
+
+struct Slot<'a> {
+    model: &'a Model,
+    evidence: &'a mut Evidence,
+    weights: &'a mut [f64],
+}
+
+fn weigh_family(
+    regressions: &Regressions<'_>,
+    slots: &mut [Slot<'_>],
+    engine: &dyn Engine,
+    seed: Seed,
+    workspace: &mut Workspace,
+    control: &Control,
+) -> Result<()> {
+    let family = slots[0].model.family;
+    let prior = &regressions.problem.prior;
+    let regression = regressions.of(&family)?;
+    let system = &regression.system;
+    let ranks: Vec<usize> = slots
+        .iter()
+        .map(|slot| slot.model.rank - system.known)
+        .collect();
+    // A seed of its own gives a model the same value whatever else is in the set.
+    let seed = seed.keyed(&regressions.problem.structure.content(&family));
+    let mut found = vec![Evidence::default(); prior.grid_size() * ranks.len()];
+    let mut posterior = Posterior::new(system, (0, 0));
+    let mut marginal =
+        (regression.marginal.as_ref()).map(|part| Posterior::new(&part.system, (0, 0)));
+    for (point, out) in found.chunks_mut(ranks.len()).enumerate() {
+        posterior.move_to(prior.grid_point(point));
+        let seed = Seed(seed.0.wrapping_add(point as u64));
+        engine.evidence(&posterior, &ranks, seed, workspace, control, out)?;
+        if let Some(marginal) = &mut marginal {
+            marginal.move_to(prior.grid_point(point));
+            let share = workspace.log_evidence_rank_zero(marginal)?;
+            out.iter_mut().for_each(|evidence| evidence.value += share);
+        }
+        control.advance(1)?;
+    }
+    for (i, slot) in slots.iter_mut().enumerate() {
+        *slot.evidence = average(found[i..].iter().step_by(ranks.len()), slot.weights)?;
+    }
+    Ok(())
+}
+
+/// The mean evidence over a grid. `weights` receives each point's share.
+fn average<'a>(
+    points: impl Iterator<Item = &'a Evidence> + Clone,
+    weights: &mut [f64],
+) -> Result<Evidence> {
+    let total = log_sum_exp(points.clone().map(|point| point.value));
+    if !total.is_finite() {
+        return Err(Singular.into());
+    }
+    let (mut bound, mut variance, mut method) = (0.0, 0.0, Method::Exact);
+    for (point, weight) in points.zip(weights.iter_mut()) {
+        *weight = (point.value - total).exp();
+        if point.method < Method::Simulation {
+            bound += *weight * point.error;
+        } else {
+            variance += (*weight * point.error).powi(2);
+        }
+        method = method.max(point.method);
+    }
+    let value = total - (weights.len() as f64).ln();
+    Ok(Evidence {
+        value,
+        error: bound + variance.sqrt(),
+        method,
+    })
+}

@@ -1,0 +1,212 @@
+//! One model's evidence outright, by way of the same model with a constant covariance.
+//!
+//! The prior of the steps is changed bit by bit, first to a tight one and then to one with no steps
+//! at all, and back again (annealed importance sampling; Neal, 2001). Tightening first matters: a
+//! prior with heavy tails, merely shrunk, would hold the chain at large steps and then let it fall.
+
+use super::chain::Chain;
+use super::comparison::{Lengths, Overlap, SPACING};
+use super::equations::{Candidate, Specification};
+use super::prior::StepPrior;
+use super::proposal::Weigher;
+use super::states::block;
+use crate::Result;
+use crate::control::Control;
+use crate::linalg::{Mat, Scale, invert_positive};
+use crate::numerics::monte_carlo::mean;
+use crate::numerics::random::{Rng, normal};
+use crate::numerics::special::log_normal;
+
+/// One round trip. The log evidence is the sum of the bridges over both overlaps, each pooled over
+/// independent trips.
+#[derive(Clone, Debug)]
+pub struct Annealed {
+    /// Of the model to the one with a constant covariance: one value for each direction.
+    pub variation: Overlap,
+    /// Of that model to a normalised density.
+    pub constant: Overlap,
+}
+
+impl Annealed {
+    /// The units of work of a trip.
+    pub(super) fn work(lengths: Lengths) -> usize {
+        let rungs = Ladder::rungs(lengths);
+        lengths.burn_in + 2 * (lengths.pilot() + rungs) + SPACING * evaluations(lengths)
+    }
+}
+
+fn evaluations(lengths: Lengths) -> usize {
+    lengths.evaluations().div_ceil(4).max(20)
+}
+
+pub(super) fn anneal(
+    specification: &Specification<'_>,
+    candidate: Candidate,
+    lengths: Lengths,
+    rng: &mut Rng,
+    control: &Control,
+) -> Result<Annealed> {
+    let (equations, prior) = (
+        specification.build(candidate)?.equations,
+        &specification.prior,
+    );
+    let mut chain = Chain::start(equations, prior, lengths.burn_in, rng, control)?;
+    let ladder = Ladder::new(&mut chain, lengths, rng, control)?;
+    let last = ladder.tightening + ladder.shrinking;
+    let mut down = 0.0;
+    for rung in 0..last {
+        down += ladder.step(&mut chain, rung, rung + 1, rng, control)?;
+    }
+    let mut weigher = Weigher::new(chain, lengths.pilot(), rng, control)?;
+    let constant = against_normal(&mut weigher, evaluations(lengths), rng, control)?;
+    let mut up = 0.0;
+    for rung in (0..last).rev() {
+        up += ladder.step(&mut weigher.chain, rung + 1, rung, rng, control)?;
+    }
+    let variation = Overlap {
+        first: vec![-down],
+        second: vec![up],
+    };
+    Ok(Annealed {
+        variation,
+        constant,
+    })
+}
+
+/// Priors for the steps, from the model's own at rung 0 to one that all but forbids them.
+struct Ladder {
+    own: Vec<StepPrior>,
+    /// Where tightening leads: a typical posterior covariance, with this many observations' weight.
+    typical: Vec<Mat>,
+    weight: f64,
+    tightening: usize,
+    shrinking: usize,
+}
+
+impl Ladder {
+    fn rungs(lengths: Lengths) -> usize {
+        lengths.sweeps.max(150)
+    }
+
+    fn new(chain: &mut Chain, lengths: Lengths, rng: &mut Rng, control: &Control) -> Result<Self> {
+        let own = chain.prior.steps.clone();
+        let mut sums: Vec<Mat> = own.iter().map(|prior| &prior.scale * Scale(0.0)).collect();
+        for _ in 0..lengths.pilot() {
+            chain.run(1, rng, control)?;
+            for (sum, precision) in sums.iter_mut().zip(&chain.states.step_precisions) {
+                *sum += precision * Scale((lengths.pilot() as f64).recip());
+            }
+        }
+        let rungs = Self::rungs(lengths);
+        Ok(Self {
+            own,
+            typical: sums
+                .iter()
+                .map(|sum| invert_positive(sum.as_ref()))
+                .collect::<std::result::Result<_, _>>()?,
+            weight: chain.states.paths.nrows().max(100) as f64,
+            tightening: rungs / 3,
+            shrinking: rungs - rungs / 3,
+        })
+    }
+
+    /// The size of the steps at a rung. Squaring spaces the rungs about evenly in distribution.
+    fn size(&self, rung: usize) -> f64 {
+        let done = rung.saturating_sub(self.tightening) as f64;
+        (1.0 - done / (self.shrinking as f64 + 0.25)).powi(2)
+    }
+
+    fn priors(&self, rung: usize) -> Vec<StepPrior> {
+        let done = rung.min(self.tightening) as f64 / self.tightening as f64;
+        let prior = |(own, typical): (&StepPrior, &Mat)| {
+            let added = own.df * ((1.0 + self.weight / own.df).powf(done * done) - 1.0);
+            StepPrior {
+                scale: (&own.scale + typical * Scale(added)) * Scale(self.size(rung).powi(2)),
+                df: own.df + added,
+            }
+        };
+        self.own.iter().zip(&self.typical).map(prior).collect()
+    }
+
+    /// Moves to a neighbouring rung, sweeps, and returns the log importance weight of the move.
+    fn step(
+        &self,
+        chain: &mut Chain,
+        from: usize,
+        to: usize,
+        rng: &mut Rng,
+        control: &Control,
+    ) -> Result<f64> {
+        let (priors, states) = (self.priors(to), &chain.states);
+        let mut gain = 0.0;
+        if from.max(to) <= self.tightening {
+            for ((new, old), precision) in
+                (priors.iter().zip(&chain.prior.steps)).zip(&states.step_precisions)
+            {
+                gain += new.log_density(precision)? - old.log_density(precision)?;
+            }
+        } else {
+            // The paths stretch with the steps' prior, whose density therefore stays as it is.
+            let (errors, n) = (chain.errors(), states.series());
+            gain -= states.log_likelihood(&errors, chain.prior.offset);
+            let factor = self.size(to) / self.size(from);
+            for (index, member) in (0..n).flat_map(|i| (0..block(n, i).len()).map(move |j| (i, j)))
+            {
+                let state = block(n, index).start + member;
+                let path = chain.states.paths.col_as_slice(state);
+                gain += chain.prior.anchor.log_stretch(state, path, factor);
+                chain.states.stretch(index, member, factor);
+            }
+            gain += chain.states.log_likelihood(&errors, chain.prior.offset);
+        }
+        chain.prior.steps = priors;
+        chain.run(1, rng, control)?;
+        Ok(gain)
+    }
+}
+
+/// Compares the posterior of a constant state with independent normals fitted to it.
+fn against_normal(
+    weigher: &mut Weigher,
+    count: usize,
+    rng: &mut Rng,
+    control: &Control,
+) -> Result<Overlap> {
+    let anchor = weigher.chain.prior.anchor.clone();
+    let mut seen = Vec::with_capacity(SPACING * count);
+    for _ in 0..SPACING * count {
+        weigher.chain.run(1, rng, control)?;
+        seen.push((
+            weigher.chain.states.anchor(&anchor),
+            weigher.chain.setting.clone(),
+        ));
+    }
+    let (pilot, kept) = seen.split_at(seen.len() - count);
+    let mut states = weigher.chain.states.clone();
+    let fitted: Vec<(f64, f64)> = (0..states.paths.ncols())
+        .map(|j| {
+            let values: Vec<f64> = pilot.iter().map(|draw| draw.0[j]).collect();
+            let centre = mean(&values);
+            let squares: Vec<f64> = values.iter().map(|x| (x - centre).powi(2)).collect();
+            (centre, mean(&squares).sqrt().max(1e-8))
+        })
+        .collect();
+    let mut log_ratio = |state: &[f64], own, rng: &mut Rng| -> Result<f64> {
+        (state.iter().enumerate()).for_each(|(j, &x)| states.paths.col_mut(j).fill(x));
+        let normals =
+            (state.iter().zip(&fitted)).map(|(&x, &(mean, sd))| log_normal(x - mean, sd * sd));
+        let log_prior = anchor.log_density(states.series(), state);
+        Ok(weigher.log_likelihood(&states, own, rng)? + log_prior - normals.sum::<f64>())
+    };
+    let mut overlap = Overlap::default();
+    for (state, setting) in kept {
+        overlap.first.push(log_ratio(state, Some(setting), rng)?);
+        let state: Vec<f64> = fitted
+            .iter()
+            .map(|(mean, sd)| mean + sd * normal(rng))
+            .collect();
+        overlap.second.push(log_ratio(&state, None, rng)?);
+        control.check()?;
+    }
+    Ok(overlap)
+}

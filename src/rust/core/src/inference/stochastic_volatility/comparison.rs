@@ -1,0 +1,138 @@
+//! Ratios of two models' likelihoods at the same states.
+//!
+//! The states have the same prior in every model, and much the same posterior in all models that
+//! fit. So with the coefficients integrated out, these ratios vary little however large they are.
+
+use super::chain::Chain;
+use super::equations::{Candidate, Specification};
+use super::proposal::Weigher;
+use crate::Result;
+use crate::control::Control;
+use crate::numerics::random::Rng;
+
+/// Sweeps between evaluations of the likelihoods, each of which costs about as much as a sweep.
+pub(super) const SPACING: usize = 3;
+
+/// The sweeps of one chain.
+#[derive(Clone, Copy, Debug)]
+pub struct Lengths {
+    pub burn_in: usize,
+    pub sweeps: usize,
+}
+
+impl Lengths {
+    /// The end of the burn-in, from which a [`Weigher`] learns.
+    pub(super) fn pilot(self) -> usize {
+        (self.burn_in / 2).max(30)
+    }
+
+    pub(super) fn evaluations(self) -> usize {
+        self.sweeps.div_ceil(SPACING)
+    }
+
+    /// The units of work of one chain.
+    pub(super) fn work(self) -> usize {
+        self.burn_in / 2 + self.pilot() + SPACING * self.evaluations()
+    }
+}
+
+/// Log ratios of a first density to a second, at draws from each.
+#[derive(Clone, Debug, Default)]
+pub struct Overlap {
+    pub first: Vec<f64>,
+    pub second: Vec<f64>,
+}
+
+/// The result of comparing models.
+#[derive(Clone, Debug)]
+pub struct Ratios {
+    pub overlap: Overlap,
+    /// How often the first model's chain was at each point of the prior's grid.
+    pub visits: Vec<f64>,
+}
+
+impl Specification<'_> {
+    pub(super) fn weigher(
+        &self,
+        candidate: Candidate,
+        lengths: Lengths,
+        rng: &mut Rng,
+        control: &Control,
+    ) -> Result<Weigher> {
+        let equations = self.build(candidate)?.equations;
+        let chain = Chain::start(equations, &self.prior, lengths.burn_in / 2, rng, control)?;
+        Weigher::new(chain, lengths.pilot(), rng, control)
+    }
+}
+
+/// Runs a chain for each of two models. The result is independent of any other comparison.
+pub(super) fn compare(
+    specification: &Specification<'_>,
+    [first, second]: [Candidate; 2],
+    lengths: Lengths,
+    rng: &mut Rng,
+    control: &Control,
+) -> Result<Ratios> {
+    let mut first = specification.weigher(first, lengths, rng, control)?;
+    let mut second = specification.weigher(second, lengths, rng, control)?;
+    let mut visits = vec![0.0; first.chain.equations.grid_size()];
+    let mut overlap = Overlap::default();
+    for _ in 0..lengths.evaluations() {
+        overlap
+            .first
+            .push(advantage(&mut first, &mut second, rng, control)?);
+        overlap
+            .second
+            .push(-advantage(&mut second, &mut first, rng, control)?);
+        visits[first.chain.setting.point] += 1.0;
+    }
+    Ok(Ratios { overlap, visits })
+}
+
+/// The log ratio of one model's likelihood to another's, at the next states of its own chain.
+fn advantage(
+    own: &mut Weigher,
+    other: &mut Weigher,
+    rng: &mut Rng,
+    control: &Control,
+) -> Result<f64> {
+    own.chain.run(SPACING, rng, control)?;
+    let (states, setting) = (own.chain.states.clone(), own.chain.setting.clone());
+    Ok(own.log_likelihood(&states, Some(&setting), rng)?
+        - other.log_likelihood(&states, None, rng)?)
+}
+
+/// The terms of the Savage-Dickey ratio: the log of the coefficients' prior density at zero over
+/// their conditional posterior density there. The model with no coefficients is never sampled.
+pub(super) fn against_empty(
+    specification: &Specification<'_>,
+    candidate: Candidate,
+    lengths: Lengths,
+    rng: &mut Rng,
+    control: &Control,
+) -> Result<Ratios> {
+    let mut chain = specification
+        .weigher(candidate, lengths, rng, control)?
+        .chain;
+    let mut visits = vec![0.0; chain.equations.grid_size()];
+    let mut overlap = Overlap::default();
+    for _ in 0..lengths.evaluations() {
+        chain.run(SPACING, rng, control)?;
+        let Chain {
+            equations,
+            prior,
+            states,
+            setting,
+            collapser,
+            ..
+        } = &mut chain;
+        let mut collapsed = collapser.collapse(equations, prior, states, setting.threshold);
+        let (point, frame) = (setting.point, setting.frame.as_ref());
+        let value = collapser
+            .given_frame(equations, &mut collapsed, point, frame)?
+            .0;
+        overlap.first.push(value - collapsed.log_empty);
+        visits[point] += 1.0;
+    }
+    Ok(Ratios { overlap, visits })
+}

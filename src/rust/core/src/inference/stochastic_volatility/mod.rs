@@ -1,0 +1,40 @@
+//! The error-correction model with Primiceri's (2005) time-varying covariance, its smooth
+//! transition, and the risk of a liquidity trap (Strachan and van Dijk, 2008, section 5).
+//!
+//! The errors satisfy `A[t] error[t] = exp(h[t]) u[t]`, with `A` unit lower triangular and `u`
+//! standard normal. The *states*, `h` and the free elements of `A`, follow random walks.
+//!
+//! The long-run matrix is `B U'`, with `B` normal and `U` a uniform frame. Given the states and a
+//! [`Setting`], which holds `U`, every coefficient integrates out. A [`Chain`] uses that to sample
+//! one model, and a comparison to set two models' likelihoods side by side at the same states. A
+//! [`bridge`](crate::numerics::monte_carlo::bridge) turns those into a Bayes factor, and annealing finds one
+//! model's evidence outright.
+
+mod annealing;
+mod chain;
+mod collapsed;
+mod comparison;
+mod draws;
+mod equations;
+mod mixture;
+mod path;
+mod paths;
+mod prior;
+mod proposal;
+mod reshaping;
+mod state_sampler;
+mod states;
+mod tasks;
+mod trap;
+
+pub use annealing::Annealed;
+pub use chain::Chain;
+pub use collapsed::Setting;
+pub use comparison::{Lengths, Overlap, Ratios};
+pub use draws::{DrawPlan, ExtrasMut, draw_models};
+pub use equations::{Candidate, Equations, Specification, Transition};
+pub use paths::{FutureVolatility, Paths, Walks};
+pub use prior::{Anchor, StepPrior, VolatilityPrior};
+pub use states::{States, state_count, step_count};
+pub use tasks::Task;
+pub use trap::Trap;
