@@ -3,9 +3,9 @@
 use crate::convert::{self, Fields, known, matrix_to_r, respond, run, values_mut, zeros};
 use crate::{objects, structure};
 use cointbma_core::dynamics::var::Shape;
-use cointbma_core::inference::draws::{Cell, Plan, allocate, draw_models};
-use cointbma_core::inference::engine::{Engine, Exact};
-use cointbma_core::inference::evidence::weigh_models;
+use cointbma_core::inference::api::Engine;
+use cointbma_core::inference::driver::{Cell, Plan, allocate, draw_models, model_evidence};
+use cointbma_core::inference::select::Exact;
 use cointbma_core::model::Model;
 use cointbma_core::model::design::{Layout, Moments};
 use cointbma_core::model::prior::Prior;
@@ -45,7 +45,7 @@ pub fn evidence_with(
     let mut grid_weights = zeros(&[problem.prior.grid_size(), models.len()]);
     let weights = values_mut(&mut grid_weights);
     let evidence = run(control, |control| {
-        weigh_models(
+        model_evidence(
             &problem,
             &models,
             engine,

@@ -1,10 +1,8 @@
 //! The papers' samplers and estimators against simulation from their priors.
 
 use cointbma_core::control::Control;
+use cointbma_core::inference::api::{Engine, Evidence, SystemDraw, Workspace};
 use cointbma_core::inference::beta_kernel::Options;
-use cointbma_core::inference::draws::SystemDraw;
-use cointbma_core::inference::engine::Engine;
-use cointbma_core::inference::evidence::{Evidence, Workspace};
 use cointbma_core::inference::published::{Estimator, Form, Published, Scheme};
 use cointbma_core::linalg::{
     Mat, MatRef, Scale, log_abs_det, mul, orthonormal_basis, solve, solve_lower, solve_upper,

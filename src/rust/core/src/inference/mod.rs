@@ -1,8 +1,9 @@
 //! Marginal likelihoods and posterior draws.
 
+pub mod api;
 pub mod beta_kernel;
-pub mod draws;
-pub mod engine;
-pub mod evidence;
+pub mod driver;
+pub mod exact;
 pub mod published;
+pub mod select;
 pub mod stochastic_volatility;

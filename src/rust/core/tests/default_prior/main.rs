@@ -4,9 +4,8 @@ mod plain;
 
 use cointbma_core::control::Control;
 use cointbma_core::dynamics::var::{Draws, DrawsMut, Shape, Var};
-use cointbma_core::inference::draws::{Cell, Plan, draw_models};
-use cointbma_core::inference::engine::Exact;
-use cointbma_core::inference::evidence::weigh_models;
+use cointbma_core::inference::driver::{Cell, Plan, draw_models, model_evidence};
+use cointbma_core::inference::select::Exact;
 use cointbma_core::linalg::*;
 use cointbma_core::model::Deterministic::{self, *};
 use cointbma_core::model::design::{Data, Layout, Moments};
@@ -139,7 +138,7 @@ fn check_evidence(plain: Plain) {
         family: plain.family,
         rank: plain.rank,
     }];
-    let found = weigh_models(
+    let found = model_evidence(
         &problem(&plain, &y, &terms),
         &models,
         &Exact,

@@ -1,7 +1,7 @@
 use crate::support::*;
 use cointbma_core::control::Control;
+use cointbma_core::inference::api::{Evidence, Method};
 use cointbma_core::inference::beta_kernel::{self, Options};
-use cointbma_core::inference::evidence::{Evidence, Method};
 use cointbma_core::linalg::{Mat, Scale, hstack, log_abs_det, mul, solve};
 use cointbma_core::model::Span;
 use cointbma_core::model::system::Posterior;

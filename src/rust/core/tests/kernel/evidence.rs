@@ -1,6 +1,6 @@
 use crate::support::*;
+use cointbma_core::inference::api::{Evidence, Method, Workspace};
 use cointbma_core::inference::beta_kernel::log_kernel;
-use cointbma_core::inference::evidence::{Evidence, Method, Workspace};
 use cointbma_core::linalg::{Mat, Scale, hstack, mul};
 use cointbma_core::model::Span;
 use cointbma_core::model::system::{Posterior, System};

@@ -1,8 +1,7 @@
 use crate::support::*;
 use cointbma_core::control::Control;
+use cointbma_core::inference::api::{Sampler, SystemDraw};
 use cointbma_core::inference::beta_kernel::{self, Options};
-use cointbma_core::inference::draws::SystemDraw;
-use cointbma_core::inference::engine::Sampler;
 use cointbma_core::linalg::{Mat, log_abs_det};
 use cointbma_core::model::Span;
 use cointbma_core::model::system::{Posterior, System};

@@ -1,9 +1,8 @@
 //! Systems with a known truth, and plain simulation from their prior.
 
 use cointbma_core::control::Control;
+use cointbma_core::inference::api::{Evidence, SystemDraw, Workspace};
 use cointbma_core::inference::beta_kernel;
-use cointbma_core::inference::draws::SystemDraw;
-use cointbma_core::inference::evidence::{Evidence, Workspace};
 use cointbma_core::linalg::{
     Mat, MatRef, Scale, hstack, log_abs_det, mul, solve, solve_lower, solve_upper,
     triangular_factor, vstack,

@@ -10,7 +10,7 @@ use super::mixture::Mixture;
 use super::target::Target;
 use crate::Result;
 use crate::control::Control;
-use crate::inference::evidence::{Evidence, Method};
+use crate::inference::api::{Evidence, Method};
 use crate::numerics::random::Seed;
 use crate::numerics::special::log_sum_exp;
 use std::f64::consts::PI;

@@ -1,7 +1,8 @@
 //! Given beta, the model is a conjugate multivariate regression.
 
 use crate::Result;
-use crate::inference::draws::{Conjugate, ShortRunSampler, SystemDraw};
+use crate::inference::api::{ShortRunSampler, SystemDraw};
+use crate::inference::beta_kernel::conjugate::Conjugate;
 use crate::linalg::{Mat, set_product};
 use crate::model::system::Posterior;
 use crate::numerics::random::Rng;

@@ -10,7 +10,7 @@ use super::target::{Batch, Target, Weighted, powers};
 use super::{Options, with_integral};
 use crate::Result;
 use crate::control::Control;
-use crate::inference::evidence::{Evidence, Workspace};
+use crate::inference::api::{Evidence, Workspace};
 use crate::linalg::{Mat, Singular};
 use crate::model::system::Posterior;
 use crate::numerics::monte_carlo::Estimate;

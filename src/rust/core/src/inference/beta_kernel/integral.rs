@@ -7,7 +7,7 @@ use super::mixture::{Mixture, Sample};
 use super::target::Target;
 use crate::Result;
 use crate::control::Control;
-use crate::inference::evidence::Evidence;
+use crate::inference::api::Evidence;
 use crate::linalg::Singular;
 use crate::numerics::monte_carlo::{Estimate, StandardError};
 use crate::numerics::random::Rng;

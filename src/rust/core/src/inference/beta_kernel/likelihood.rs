@@ -3,7 +3,7 @@
 use super::modes::highest;
 use super::target::{Forms, Target, powers};
 use crate::control::Control;
-use crate::inference::evidence::{Evidence, Method};
+use crate::inference::api::{Evidence, Method};
 use crate::linalg::{Mat, log_gram, triangular_factor};
 use crate::model::Span;
 use crate::model::system::{Posterior, System};

@@ -16,6 +16,7 @@ mod chains;
 mod circle;
 mod component;
 mod conditional;
+pub(crate) mod conjugate;
 mod estimators;
 mod graded;
 mod integral;
@@ -35,9 +36,8 @@ pub use likelihood::{Maximum, bic, draper, maximum_likelihood};
 
 use crate::Result;
 use crate::control::Control;
-use crate::inference::draws::ManifoldSampler;
-use crate::inference::engine::Sampler;
-use crate::inference::evidence::{Evidence, Workspace};
+use crate::inference::api::{Evidence, Sampler, Workspace};
+use crate::inference::exact::ManifoldSampler;
 use crate::linalg::{MatRef, Singular};
 use crate::model::system::{Posterior, System};
 use crate::numerics::random::{Rng, Seed};
@@ -74,7 +74,7 @@ pub fn evidence(
     out: &mut [Evidence],
 ) -> Result<()> {
     if is_square(posterior.system) {
-        return workspace.exact_evidence(posterior, ranks, seed, control, out);
+        return crate::inference::exact::evidence(posterior, ranks, seed, workspace, control, out);
     }
     let rank_zero = workspace.log_evidence_rank_zero(posterior)?;
     for (&rank, slot) in ranks.iter().zip(out) {

@@ -1,7 +1,7 @@
 //! Relations of the form `vec(beta) = h + H psi`, and `psi` given alpha and the covariance.
 
 use crate::Result;
-use crate::inference::draws::{Conjugate, set_root};
+use crate::inference::beta_kernel::conjugate::{Conjugate, set_root};
 use crate::linalg::{
     Mat, MatMut, MatRef, ReborrowMut, cholesky_in_place, complement, log_det_of_factor, mul,
     set_product, solve_lower,

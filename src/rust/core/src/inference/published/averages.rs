@@ -1,8 +1,7 @@
 //! Averages along a Markov chain, with their numerical errors.
 
 use crate::control::Control;
-use crate::inference::draws::SystemDraw;
-use crate::inference::engine::Sampler;
+use crate::inference::api::{Sampler, SystemDraw};
 use crate::numerics::monte_carlo::{Estimate, StandardError};
 use crate::numerics::random::Rng;
 use crate::{Error, Result};

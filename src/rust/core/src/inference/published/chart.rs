@@ -9,8 +9,8 @@ use super::START_SPREAD;
 use super::affine::PriorFactor;
 use super::conditional::Conditional;
 use crate::Result;
-use crate::inference::draws::{Conjugate, ShortRunSampler, SystemDraw};
-use crate::inference::engine::Sampler;
+use crate::inference::api::{Sampler, ShortRunSampler, SystemDraw};
+use crate::inference::beta_kernel::conjugate::Conjugate;
 use crate::linalg::{
     Mat, MatMut, MatRef, ReborrowMut, Scale, absorb_rows, add_product, complement, hstack,
     log_det_of_factor, mul, orthonormal_basis, singular_values, solve_lower, solve_right,

@@ -2,7 +2,8 @@
 
 use super::reduced::with_scaled_metric;
 use crate::Result;
-use crate::inference::draws::{Conjugate, SystemDraw, set_root};
+use crate::inference::api::SystemDraw;
+use crate::inference::beta_kernel::conjugate::{Conjugate, set_root};
 use crate::linalg::{Mat, MatRef, log_det_of_factor, log_gram, set_product, vstack};
 use crate::model::system::Posterior;
 use crate::numerics::random::Rng;

@@ -7,8 +7,7 @@
 use super::conditional::Conditional;
 use super::scale_density::LogScale;
 use crate::Result;
-use crate::inference::draws::{ShortRunSampler, SystemDraw};
-use crate::inference::engine::Sampler;
+use crate::inference::api::{Sampler, ShortRunSampler, SystemDraw};
 use crate::linalg::{
     Mat, dot, mul, set_product, solve_lower, solve_upper, svd, symmetric_eigen_into,
 };

@@ -8,8 +8,7 @@ use super::engine::{Form, Published};
 use super::mixture::{Law, Marginal, Term, average};
 use super::reduced::in_relations;
 use crate::control::Control;
-use crate::inference::draws::SystemDraw;
-use crate::inference::engine::Engine;
+use crate::inference::api::{Engine, SystemDraw};
 use crate::linalg::{
     Mat, MatRef, Scale, complement, invert, mul, orthonormal_basis, selection, solve, solve_lower,
     solve_upper,

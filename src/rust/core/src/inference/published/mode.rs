@@ -9,8 +9,9 @@ use super::conditional::Conditional;
 use super::reduced::conditioned_on;
 use crate::control::Control;
 use crate::dynamics::var::VarMut;
+use crate::inference::api::SystemDraw;
 use crate::inference::beta_kernel;
-use crate::inference::draws::{Assembler, SystemDraw};
+use crate::inference::driver::Assembler;
 use crate::linalg::{
     Mat, MatRef, ReborrowMut, Scale, add_product, log_det_of_factor, mul, set_product, solve_lower,
     solve_upper,

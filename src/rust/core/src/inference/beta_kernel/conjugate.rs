@@ -1,7 +1,7 @@
 //! A small conjugate regression, whose coefficients are matrix t.
 
-use super::SystemDraw;
 use crate::Result;
+use crate::inference::api::SystemDraw;
 use crate::linalg::{
     Mat, MatMut, MatRef, ReborrowMut, absorb_rows, add_product, solve_lower, solve_upper,
 };

@@ -3,9 +3,8 @@
 //! In coordinates where `S00 = I` and `S10' C^-1 S10` is diagonal, a frame on the manifold is the
 //! one non-standard parameter. Given it, the rest are normal and inverse Wishart.
 
-use super::{ShortRunSampler, SystemDraw};
 use crate::Result;
-use crate::inference::engine::Sampler;
+use crate::inference::api::{Sampler, ShortRunSampler, SystemDraw};
 use crate::linalg::{
     Mat, Reborrow, ReborrowMut, absorb_rows, add_product, invert_upper, mul, rotate_to_frame,
     set_product, solve_lower, svd,

@@ -1,65 +1,19 @@
 //! The evidence (marginal likelihood) of every model in a set.
 
-mod exact;
-
-pub use exact::Workspace;
-
 use crate::Result;
 use crate::control::Control;
-use crate::inference::engine::Engine;
+use crate::inference::api::{Engine, Evidence, Method, Workspace};
 use crate::linalg::Singular;
 use crate::model::Model;
 use crate::model::system::{Posterior, Problem, Regressions};
-use crate::numerics::monte_carlo::Estimate;
 use crate::numerics::random::Seed;
 use crate::numerics::special::log_sum_exp;
 use rayon::prelude::*;
 
-/// How a value of the evidence was found, from the most to the least exact.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Method {
-    #[default]
-    Exact,
-    /// The exact formula with its integral simulated.
-    Simulation,
-    /// An estimator that an engine names.
-    Estimator(&'static str),
-}
-
-impl Method {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Exact => "exact",
-            Self::Simulation => "simulation",
-            Self::Estimator(name) => name,
-        }
-    }
-}
-
-/// A log evidence with its numerical error: a bound for quadrature, a standard error for
-/// simulation, NaN for an approximation whose error is unknown.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Evidence {
-    pub value: f64,
-    pub error: f64,
-    pub method: Method,
-}
-
-impl Evidence {
-    /// What the estimator called `name` found.
-    pub(crate) fn estimated(name: &'static str, Estimate { value, error }: Estimate) -> Self {
-        Self {
-            value,
-            error,
-            method: Method::Estimator(name),
-        }
-    }
-}
-
 /// The evidence of each model, averaged over the prior's grid.
 ///
 /// `grid_weights` receives the posterior of the grid given each model, model by model.
-pub fn weigh_models(
+pub fn model_evidence(
     problem: &Problem<'_>,
     models: &[Model],
     engine: &dyn Engine,
@@ -86,7 +40,7 @@ pub fn weigh_models(
         .into_par_iter()
         .with_max_len(4)
         .try_for_each_init(Workspace::default, |workspace, family| {
-            weigh_family(&regressions, family, engine, seed, workspace, control)
+            family_evidence(&regressions, family, engine, seed, workspace, control)
         })?;
     Ok(evidence)
 }
@@ -97,7 +51,7 @@ struct Slot<'a> {
     weights: &'a mut [f64],
 }
 
-fn weigh_family(
+fn family_evidence(
     regressions: &Regressions<'_>,
     slots: &mut [Slot<'_>],
     engine: &dyn Engine,

@@ -1,7 +1,7 @@
 //! From a system's own columns to the user's series, units and origin.
 
-use super::SystemDraw;
 use crate::dynamics::var::VarMut;
+use crate::inference::api::SystemDraw;
 use crate::linalg::{Mat, MatMut, ReborrowMut, add_product, set_product};
 use crate::model::Model;
 use crate::model::design::Layout;

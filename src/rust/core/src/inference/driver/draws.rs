@@ -1,21 +1,11 @@
 //! Draws from the posterior, averaged over models.
 
-mod allocate;
-mod assemble;
-mod conjugate;
-mod manifold_sampler;
-mod system_draw;
-
-pub use allocate::{Cell, allocate};
-pub use assemble::Assembler;
-pub(crate) use conjugate::{Conjugate, set_root};
-pub use manifold_sampler::ManifoldSampler;
-pub use system_draw::{ShortRunSampler, SystemDraw};
-
+use super::{Assembler, Cell};
 use crate::Result;
 use crate::control::Control;
 use crate::dynamics::var::DrawsMut;
-use crate::inference::engine::{Engine, Sampler};
+use crate::inference::api::{Engine, Sampler, SystemDraw};
+use crate::inference::exact::ManifoldSampler;
 use crate::model::Model;
 use crate::model::system::{Posterior, Problem, Regressions};
 use crate::numerics::random::Seed;

@@ -1,0 +1,45 @@
+//! What a method of inference must supply: evidence for one system, and draws from it.
+
+mod draw;
+mod evidence;
+
+pub use draw::{ShortRunSampler, SystemDraw};
+pub use evidence::{Evidence, Method, Workspace};
+
+use crate::Result;
+use crate::control::Control;
+use crate::model::system::Posterior;
+use crate::numerics::random::{Rng, Seed};
+
+/// A way to find the evidence of, and to sample, the reduced-rank regression of a model.
+pub trait Engine: Sync {
+    /// Writes the log evidence of each of the ascending `ranks` to `out`. Here and below, a rank
+    /// leaves out the system's known relations.
+    fn evidence(
+        &self,
+        posterior: &Posterior<'_>,
+        ranks: &[usize],
+        seed: Seed,
+        workspace: &mut Workspace,
+        control: &Control,
+        out: &mut [Evidence],
+    ) -> Result<()>;
+
+    /// A sampler that has already forgotten its start.
+    fn sampler<'a>(
+        &self,
+        posterior: &'a Posterior<'a>,
+        rank: usize,
+        rng: &mut Rng,
+        control: &Control,
+    ) -> Result<Box<dyn Sampler + 'a>>;
+
+    /// The most draws to take from one sampler. Short runs spread over threads; each pays a burn-in.
+    fn run_length(&self) -> usize;
+}
+
+/// A Markov chain on the parameters of one system.
+pub trait Sampler {
+    /// Moves on and fills every field of `draw`.
+    fn next(&mut self, draw: &mut SystemDraw, rng: &mut Rng) -> Result<()>;
+}

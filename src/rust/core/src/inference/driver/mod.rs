@@ -1,0 +1,11 @@
+//! The loops over models: their evidence, and draws averaged over them.
+
+mod allocate;
+mod assemble;
+mod draws;
+mod evidence;
+
+pub use allocate::{Cell, allocate};
+pub use assemble::Assembler;
+pub use draws::{Plan, draw_models};
+pub use evidence::model_evidence;

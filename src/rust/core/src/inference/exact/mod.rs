@@ -1,0 +1,7 @@
+//! Exact evidence and nearly independent draws, where the loadings' space is uniform.
+
+mod evidence;
+mod sampler;
+
+pub use evidence::evidence;
+pub use sampler::ManifoldSampler;
