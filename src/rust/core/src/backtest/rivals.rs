@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::classical::johansen::{Johansen, Specification};
-use crate::classical::pic::{BayesModel, Block, Regression, Sample};
+use crate::classical::pic::{BayesModel, LeastSquares, ParameterBlock, Sample};
 use crate::linalg::{Mat, hstack, selection, solve_lower, vstack};
 use crate::model::Deterministic;
 use crate::model::design::Moments;
@@ -77,7 +77,7 @@ impl Minnesota {
         for i in 0..n {
             let prior = self.prior_rows(i, &scales, order.lags, width);
             let zeros = Mat::zeros(prior.nrows(), 1);
-            let regression = Regression::new(
+            let regression = LeastSquares::new(
                 vstack(&[regressors.as_ref(), prior.as_ref()]).as_ref(),
                 vstack(&[sample.differences(&[i]).as_ref(), zeros.as_ref()]).as_ref(),
             )?;
@@ -90,7 +90,7 @@ impl Minnesota {
             solve_lower(root.transpose(), hat_root.as_mut());
             parameters.push(hat_root.squared_norm_l2());
             let direction = |column: &usize| vec![(column * n + i, scales[i])];
-            blocks.push(Block {
+            blocks.push(ParameterBlock {
                 directions: columns.iter().map(direction).collect(),
                 root: root.to_owned(),
             });

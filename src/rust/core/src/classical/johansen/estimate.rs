@@ -1,8 +1,8 @@
 //! One estimated VAR, and the paths that it generates.
 
 use crate::dynamics::estimates::residuals;
-use crate::dynamics::var::{Shape, Var, VarMut};
-use crate::linalg::{Mat, MatRef, cholesky, column_major, vstack};
+use crate::dynamics::var::{Propagation, Shape, Transition, Var, VarMut};
+use crate::linalg::{Mat, MatRef, cholesky, column_major};
 use crate::model::design::{Data, Layout};
 use crate::{Error, Result};
 
@@ -64,49 +64,50 @@ impl Estimate {
     /// The means and standard deviations of the periods after the data, whose terms are the rows of
     /// `future`, if the estimate is the truth. Both are periods by series.
     pub fn forecast(&self, data: &Data<'_>, future: MatRef<'_>) -> Result<(Mat, Mat)> {
-        let (n, lags, horizon) = (self.layout.series, self.layout.lags, future.nrows());
-        let no_terms = Mat::zeros(lags + horizon, self.layout.terms);
-        let terms = vstack(&[no_terms.subrows(0, lags), future]);
-        let mut mean = Mat::zeros(lags + horizon, n);
-        mean.subrows_mut(0, lags)
-            .copy_from(data.y.subrows(data.y.nrows() - lags, lags));
-        self.propagate(&mut mean, terms.as_ref());
-
-        let mut variance = Mat::zeros(horizon, n);
-        for shock in cholesky(self.covariance.as_ref())?.col_iter() {
-            let mut response = Mat::zeros(lags + horizon, n);
-            response.row_mut(lags).copy_from(shock.transpose());
-            self.propagate(&mut response, no_terms.as_ref());
-            for i in 0..n {
-                let mut total = 0.0;
-                for period in 0..horizon {
-                    total += response[(lags + period, i)].powi(2);
-                    variance[(period, i)] += total;
-                }
+        let (n, horizon) = (self.layout.series, future.nrows());
+        let root = cholesky(self.covariance.as_ref())?;
+        let coefficients = column_major(self.coefficients.as_ref());
+        let mut path = Propagation::new(data, data.y.nrows(), future);
+        let (mut mean, mut sd) = (Mat::zeros(horizon, n), Mat::zeros(horizon, n));
+        let mut variances = vec![0.0; n];
+        for period in 0..horizon {
+            path.step(
+                self.transition(&coefficients),
+                (period == 0).then_some(root.as_ref()),
+            );
+            for (i, variance) in variances.iter_mut().enumerate() {
+                *variance += path.responses().row(i).squared_norm_l2();
+                (mean[(period, i)], sd[(period, i)]) = (path.mean()[i], variance.sqrt());
             }
         }
-        if !(mean.is_all_finite() && variance.is_all_finite()) {
+        if !(mean.is_all_finite() && sd.is_all_finite()) {
             return Err(Error::Numerical(
                 "The forecasts grow beyond the range of numbers, because the estimate is \
                  explosive. Use a shorter horizon, or transform the series."
                     .into(),
             ));
         }
-        let sd = Mat::from_fn(horizon, n, |period, i| variance[(period, i)].sqrt());
-        Ok((mean.subrows(lags, horizon).to_owned(), sd))
+        Ok((mean, sd))
+    }
+
+    fn transition<'a>(&self, coefficients: &'a [f64]) -> Transition<'a> {
+        Transition {
+            layout: self.layout,
+            lags: self.lags,
+            coefficients,
+        }
     }
 
     /// Turns errors into levels. The first `layout.lags` rows of `path` are its starting levels.
     pub(super) fn propagate(&self, path: &mut Mat, terms: MatRef<'_>) {
         let layout = self.layout;
         let (n, first_lag) = (layout.series, layout.exog().end);
-        let used = layout.regressors_for(self.lags);
         let start = Data {
             y: path.as_ref(),
             terms,
             layout,
         };
-        let mut state: Vec<f64> = (0..used).map(|j| start.value(layout.lags, j)).collect();
+        let mut state = start.state(layout.lags);
         let coefficients = column_major(self.coefficients.as_ref());
         let mut change = vec![0.0; n];
         for row in layout.lags..path.nrows() {
@@ -114,7 +115,8 @@ impl Estimate {
                 *slot = terms[(row, term)];
             }
             (0..n).for_each(|i| change[i] = path[(row, i)]);
-            layout.advance(&coefficients, self.lags, &mut state, &mut change);
+            self.transition(&coefficients)
+                .advance(&mut state, &mut change);
             (0..n).for_each(|i| path[(row, i)] = state[i]);
         }
     }

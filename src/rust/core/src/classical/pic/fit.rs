@@ -1,8 +1,8 @@
 //! The Bayes measure of a restricted model, and the odds of further restrictions.
 
 use super::restriction::{column, dense};
-use super::sample::Regression;
-use super::{BayesModel, Block, Constraints, Noise, Restriction, Sample};
+use super::sample::LeastSquares;
+use super::{AffineRestriction, BayesModel, Constraints, Noise, ParameterBlock, Sample};
 use crate::Result;
 use crate::linalg::{
     Mat, MatRef, cholesky, hstack, invert_lower, log_det_of_factor, mul, selection, solve_lower,
@@ -10,7 +10,7 @@ use crate::linalg::{
 };
 use crate::numerics::special::log_normal_kernel;
 
-/// A normal prior for the parameters `a` of a [`Restriction`].
+/// A normal prior for the parameters `a` of a [`AffineRestriction`].
 #[derive(Clone, Debug)]
 pub struct NormalPrior {
     mean: Vec<f64>,
@@ -28,7 +28,7 @@ impl NormalPrior {
 /// The normal posterior of a restricted model's parameters, given the errors' covariance.
 #[derive(Clone, Debug)]
 pub struct Fit {
-    pub restriction: Restriction,
+    pub restriction: AffineRestriction,
     pub estimate: Vec<f64>,
     /// The upper triangular root of the posterior precision, which is (11) under the flat prior.
     pub root: Mat,
@@ -41,7 +41,7 @@ pub struct Fit {
 impl Fit {
     pub fn new(
         sample: &Sample<'_>,
-        restriction: Restriction,
+        restriction: AffineRestriction,
         noise: &Noise,
         prior: Option<&NormalPrior>,
     ) -> Result<Self> {
@@ -55,7 +55,7 @@ impl Fit {
             response = vstack(&[response.as_ref(), targets.as_ref()]);
             log_prior_scale = log_det_of_factor(whitener.as_ref());
         }
-        let solved = Regression::new(design.as_ref(), response.as_ref())?;
+        let solved = LeastSquares::new(design.as_ref(), response.as_ref())?;
         let estimate: Vec<f64> = solved.coefficients().col(0).iter().copied().collect();
         let mut cells = restriction.offset.clone();
         for (entries, value) in restriction.directions.iter().zip(&estimate) {
@@ -76,7 +76,10 @@ impl Fit {
     }
 
     /// Least squares, which takes no account of correlated errors.
-    pub(crate) fn least_squares(sample: &Sample<'_>, restriction: Restriction) -> Result<Self> {
+    pub(crate) fn least_squares(
+        sample: &Sample<'_>,
+        restriction: AffineRestriction,
+    ) -> Result<Self> {
         // Weights matter only where a parameter enters several equations: they remove the units.
         let sizes = sample.differences(&sample.all_series());
         let mut noise = Noise::unit(sizes.ncols());
@@ -98,7 +101,7 @@ impl Fit {
 
     /// The posterior covariance of the coefficients, cell by cell.
     pub fn coefficient_covariance(&self) -> Mat {
-        let Restriction {
+        let AffineRestriction {
             directions, offset, ..
         } = &self.restriction;
         let mut root = dense(directions, offset.len()).transpose().to_owned();
@@ -119,7 +122,7 @@ impl Fit {
             layout: sample.layout(),
             coefficients: self.coefficients,
             noise,
-            blocks: vec![Block {
+            blocks: vec![ParameterBlock {
                 directions: self.restriction.directions,
                 root: self.root,
             }],
@@ -129,7 +132,7 @@ impl Fit {
 
 /// The canonical form (9'), shrunk to one row for each equation and regressor in use: its design,
 /// its response, and the residuals that no choice of the parameters can change.
-fn stacked(sample: &Sample<'_>, restriction: &Restriction, noise: &Noise) -> (Mat, Mat, Mat) {
+fn stacked(sample: &Sample<'_>, restriction: &AffineRestriction, noise: &Noise) -> (Mat, Mat, Mat) {
     let (n, width) = (sample.layout().series, sample.layout().regressors());
     let cells = restriction.directions.iter().flatten();
     let mut used: Vec<usize> = cells.map(|&(cell, _)| cell / n).collect();
@@ -198,7 +201,7 @@ impl Sample<'_> {
 
     /// The covariance of a restricted model's errors, from the residuals of feasible generalised
     /// least squares.
-    pub fn estimate_noise(&self, restriction: &Restriction) -> Result<Noise> {
+    pub fn estimate_noise(&self, restriction: &AffineRestriction) -> Result<Noise> {
         let first = Fit::least_squares(self, restriction.clone())?.residual_noise(self)?;
         Fit::new(self, restriction.clone(), &first, None)?.residual_noise(self)
     }

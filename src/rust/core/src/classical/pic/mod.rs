@@ -16,9 +16,9 @@ pub use fit::{Fit, NormalPrior};
 pub use model::{BayesModel, Normal};
 pub use order::{Criterion, Order, OrderScore, order_scores, rank_scores};
 pub use recursion::{Period, evolve, log_odds_path};
-pub use restriction::{Constraints, Hypothesis, Restriction, Space};
+pub use restriction::{AffineRestriction, Constraints, Hypothesis, Space};
 pub use sample::{Divisor, Noise, Sample, Series};
-pub use select::{Equation, Levels, Search, Selection, Variant};
+pub use select::{ChosenEquation, Levels, Search, Selection, Variant};
 
-pub(crate) use model::Block;
-pub(crate) use sample::Regression;
+pub(crate) use model::ParameterBlock;
+pub(crate) use sample::LeastSquares;

@@ -1,17 +1,18 @@
 //! Bayes models: predictive distributions that carry the uncertainty of the coefficients.
 
-use super::restriction::Direction;
-use super::sample::Regression;
-use super::{Fit, Noise, Restriction, Sample};
+use super::restriction::SparseVector;
+use super::sample::LeastSquares;
+use super::{AffineRestriction, Fit, Noise, Sample};
+use crate::dynamics::var::{Propagation, Transition};
 use crate::linalg::{Mat, MatRef, add_product, column_major, mul, selection, solve_lower};
 use crate::model::design::{Data, Layout};
 use crate::{Error, Result};
 
 /// Parameters whose estimates are independent of those of other blocks.
 #[derive(Clone, Debug)]
-pub(crate) struct Block {
+pub(crate) struct ParameterBlock {
     /// How each parameter moves the coefficients.
-    pub directions: Vec<Direction>,
+    pub directions: Vec<SparseVector>,
     /// The upper triangular root of their precision.
     pub root: Mat,
 }
@@ -23,7 +24,7 @@ pub struct BayesModel {
     /// Equations by regressors.
     pub coefficients: Mat,
     pub noise: Noise,
-    pub(crate) blocks: Vec<Block>,
+    pub(crate) blocks: Vec<ParameterBlock>,
 }
 
 /// The predictive distribution of the levels in one period.
@@ -43,14 +44,14 @@ impl BayesModel {
     ) -> Result<Self> {
         let series = sample.all_series();
         let n = series.len();
-        let regression = Regression::new(
+        let regression = LeastSquares::new(
             sample.combine(weights).as_ref(),
             sample.differences(&series).as_ref(),
         )?;
         let own = sample.noise_of(&regression, &series)?;
         let noise = noise.cloned().unwrap_or(own);
         // The covariance is a Kronecker product, so each orthogonal error has a block of its own.
-        let direction = |error: usize, combination: usize| -> Direction {
+        let direction = |error: usize, combination: usize| -> SparseVector {
             let regressors = (0..weights.nrows()).filter(|&k| weights[(k, combination)] != 0.0);
             let root = &noise.root;
             regressors
@@ -60,7 +61,7 @@ impl BayesModel {
                 })
                 .collect()
         };
-        let block = |error| Block {
+        let block = |error| ParameterBlock {
             directions: (0..weights.ncols()).map(|j| direction(error, j)).collect(),
             root: regression.root(regression.width).to_owned(),
         };
@@ -90,14 +91,14 @@ impl BayesModel {
                 free[column * layout.series + i] = true;
             }
         }
-        let restriction = Restriction::of_cells(&free, vec![0.0; free.len()]);
+        let restriction = AffineRestriction::of_cells(&free, vec![0.0; free.len()]);
         Self::separate(sample, restriction, noise)
     }
 
     /// Equations estimated one by one, whose errors may still be correlated.
     pub(crate) fn separate(
         sample: &Sample<'_>,
-        restriction: Restriction,
+        restriction: AffineRestriction,
         noise: Option<&Noise>,
     ) -> Result<Self> {
         let own = Fit::least_squares(sample, restriction.clone())?.residual_noise(sample)?;
@@ -110,29 +111,20 @@ impl BayesModel {
     ///
     /// The first is (20) and (21). Later ones are linearised in the coefficients.
     pub fn forecast(&self, data: &Data<'_>, end: usize, future: MatRef<'_>) -> Result<Vec<Normal>> {
-        let layout = self.layout;
-        let (n, width) = (layout.series, layout.regressors());
-        let coefficients = column_major(self.coefficients.as_ref());
-        let advance = |state: &mut [f64], change: &mut [f64]| {
-            layout.advance(&coefficients, layout.lags, state, change);
+        let (layout, n) = (self.layout, self.layout.series);
+        let var = Transition {
+            layout,
+            lags: layout.lags,
+            coefficients: &column_major(self.coefficients.as_ref()),
         };
-        let mut state = data.state(end);
-        let mut impulses = vec![0.0; n * width];
+        let (mut path, units) = (Propagation::new(data, end, future), Mat::identity(n, n));
         let (mut states, mut responses) = (Vec::new(), Vec::new());
         let mut from_errors = Mat::zeros(n, n);
         let mut periods = Vec::with_capacity(future.nrows());
-        for (period, terms) in future.row_iter().enumerate() {
-            for (slot, term) in state[n..].iter_mut().zip(terms.iter()) {
-                *slot = *term;
-            }
-            states.push(state.clone());
-            advance(&mut state, &mut vec![0.0; n]);
-            for (j, impulse) in impulses.chunks_exact_mut(width).enumerate() {
-                let mut shock: Vec<f64> =
-                    (0..n).map(|i| f64::from(period == 0 && i == j)).collect();
-                advance(impulse, &mut shock);
-            }
-            let response = Mat::from_fn(n, n, |i, j| impulses[j * width + i]);
+        for period in 0..future.nrows() {
+            states.push(path.regressors().to_vec());
+            path.step(var, (period == 0).then_some(units.as_ref()));
+            let response = path.responses().to_owned();
             let spread = mul(response.as_ref(), self.noise.root.as_ref());
             add_product(
                 from_errors.as_mut(),
@@ -150,7 +142,7 @@ impl BayesModel {
                 ));
             }
             periods.push(Normal {
-                mean: state[..n].to_vec(),
+                mean: path.mean().to_vec(),
                 covariance,
             });
         }
@@ -170,7 +162,7 @@ impl BayesModel {
             }
         }
         let mut covariance = Mat::zeros(n, n);
-        for Block { directions, root } in &self.blocks {
+        for ParameterBlock { directions, root } in &self.blocks {
             let mut spread = Mat::from_fn(directions.len(), n, |j, i| {
                 let parts = directions[j].iter();
                 parts

@@ -1,6 +1,6 @@
 //! Lag order, trend degree and cointegrating rank by PIC.
 
-use super::{BayesModel, Noise, Regression, Sample};
+use super::{BayesModel, LeastSquares, Noise, Sample};
 use crate::Result;
 use crate::linalg::{Mat, hstack, log_det_of_factor, log_gram, mul, selection, solve_upper, svd};
 
@@ -30,14 +30,14 @@ pub struct OrderScore {
 }
 
 /// The VARs in some series with one trend degree, from no lags up.
-struct Ladder {
-    regression: Regression,
+struct NestedOrders {
+    regression: LeastSquares,
     series: usize,
     terms: usize,
     rows: usize,
 }
 
-impl Ladder {
+impl NestedOrders {
     fn new(sample: &Sample<'_>, series: &[usize], top: Order) -> Result<Self> {
         let lags = top.lags.max(1);
         let columns = sample.regressors(series, Order { lags, ..top });
@@ -84,7 +84,7 @@ fn scores_against_last(
 ) -> Result<Vec<OrderScore>> {
     let mut scores = Vec::new();
     for powers in 0..=top.powers {
-        let ladder = Ladder::new(sample, series, Order { powers, ..top })?;
+        let ladder = NestedOrders::new(sample, series, Order { powers, ..top })?;
         scores.extend((0..=top.lags).map(|lags| OrderScore {
             order: Order { lags, powers },
             rank: None,
@@ -99,7 +99,7 @@ fn scores_against_last(
 }
 
 fn reference_noise(sample: &Sample<'_>, series: &[usize], top: Order) -> Result<Noise> {
-    Ladder::new(sample, series, top)?.noise(sample, series, top.lags)
+    NestedOrders::new(sample, series, top)?.noise(sample, series, top.lags)
 }
 
 /// Every lag order and trend degree, against the largest, whose residuals give the covariance.
@@ -126,7 +126,7 @@ pub(crate) fn best(scores: &[OrderScore]) -> OrderScore {
 /// The order of a VAR in some series: by steps 2 and 3 of section 5(b), or in one search.
 pub(crate) fn choose_order(sample: &Sample<'_>, series: &[usize], joint: bool) -> Result<Order> {
     let top = sample.largest_order();
-    let ladder = Ladder::new(sample, series, top)?;
+    let ladder = NestedOrders::new(sample, series, top)?;
     let noise = ladder.noise(sample, series, top.lags)?;
     if joint {
         return Ok(best(&scores_against_last(sample, series, top, &noise)?).order);
@@ -149,7 +149,7 @@ pub(crate) fn choose_order(sample: &Sample<'_>, series: &[usize], joint: bool) -
 ///
 /// With the series in units of their errors, let `R'R` be the levels' cross products given the
 /// other regressors, and `R H' = U D V'`. The best fit of rank `r` keeps the first `r` values.
-struct Spectrum {
+struct LevelsSvd {
     /// `R`.
     root: Mat,
     /// `U`.
@@ -158,7 +158,7 @@ struct Spectrum {
     values: Vec<f64>,
 }
 
-impl Spectrum {
+impl LevelsSvd {
     fn new(sample: &Sample<'_>, order: Order, noise: &Noise) -> Result<Self> {
         let series = sample.all_series();
         let (n, mut columns) = (series.len(), short_run(sample, order));
@@ -201,7 +201,7 @@ pub fn rank_scores(sample: &Sample<'_>) -> Result<Vec<OrderScore>> {
     let mut scores = Vec::new();
     for full in scores_against_last(sample, &series, top, &noise)? {
         if full.order.lags > 0 {
-            let spectrum = Spectrum::new(sample, full.order, &noise)?;
+            let spectrum = LevelsSvd::new(sample, full.order, &noise)?;
             scores.extend((0..=series.len()).map(|rank| OrderScore {
                 order: full.order,
                 rank: Some(rank),
@@ -216,7 +216,7 @@ pub fn rank_scores(sample: &Sample<'_>) -> Result<Vec<OrderScore>> {
 pub(crate) fn reduced_rank(sample: &Sample<'_>, order: Order, rank: usize) -> Result<BayesModel> {
     let (layout, series) = (sample.layout(), sample.all_series());
     let noise = reference_noise(sample, &series, order)?;
-    let spectrum = Spectrum::new(sample, order, &noise)?;
+    let spectrum = LevelsSvd::new(sample, order, &noise)?;
     let mut relations = Mat::zeros(layout.regressors(), rank);
     let mut beta = spectrum.vectors.subcols(0, rank).to_owned();
     // The root is triangular again in the data's units, which are also those of beta.

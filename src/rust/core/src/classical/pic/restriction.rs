@@ -11,7 +11,7 @@ use std::collections::BTreeMap;
 const TOLERANCE: f64 = 1e-9;
 
 /// A sparse vector: cells and their weights.
-pub(crate) type Direction = Vec<(usize, f64)>;
+pub(crate) type SparseVector = Vec<(usize, f64)>;
 
 /// `vec(B) = basis a + offset`, with a basis of full column rank.
 #[derive(Clone, Debug)]
@@ -29,8 +29,8 @@ pub struct Hypothesis {
 
 /// The form `vec(B) = S a + s` of (2).
 #[derive(Clone, Debug)]
-pub struct Restriction {
-    pub(crate) directions: Vec<Direction>,
+pub struct AffineRestriction {
+    pub(crate) directions: Vec<SparseVector>,
     pub(crate) offset: Vec<f64>,
     /// `log |S'S|`, which takes the flat prior to an orthonormal basis, as Lemma 4.2 needs.
     pub(crate) log_volume: f64,
@@ -39,11 +39,11 @@ pub struct Restriction {
 /// The form `S_perp' vec(B) = s_perp`, with orthonormal `S_perp`.
 #[derive(Clone, Debug)]
 pub struct Constraints {
-    pub(crate) directions: Vec<Direction>,
+    pub(crate) directions: Vec<SparseVector>,
     pub(crate) values: Vec<f64>,
 }
 
-impl Restriction {
+impl AffineRestriction {
     /// Leaves the marked cells free, and holds the others at `offset`.
     pub(crate) fn of_cells(free: &[bool], offset: Vec<f64>) -> Self {
         let cells = (0..free.len()).filter(|&cell| free[cell]);
@@ -86,16 +86,16 @@ impl Constraints {
 
 impl Hypothesis {
     /// For `size` coefficients. The parameters are the free cells, or those of a lone space.
-    pub fn restriction(&self, size: usize) -> Result<Restriction> {
+    pub fn restriction(&self, size: usize) -> Result<AffineRestriction> {
         match (&self.spaces[..], self.cells.is_empty()) {
             ([], _) => {
                 let (mut free, mut offset) = (vec![true; size], vec![0.0; size]);
                 for (cell, value) in self.distinct_cells()? {
                     (free[cell], offset[cell]) = (false, value);
                 }
-                Ok(Restriction::of_cells(&free, offset))
+                Ok(AffineRestriction::of_cells(&free, offset))
             }
-            ([space], true) => Ok(Restriction {
+            ([space], true) => Ok(AffineRestriction {
                 directions: sparse(space.basis.as_ref()),
                 offset: space.offset.clone(),
                 log_volume: log_gram(space.basis.as_ref()),
@@ -104,7 +104,7 @@ impl Hypothesis {
                 let Constraints { directions, values } = self.constraints(size)?;
                 let normals = dense(&directions, size);
                 let offset = mul(normals.as_ref(), column(&values));
-                Ok(Restriction {
+                Ok(AffineRestriction {
                     directions: sparse(complement(normals.as_ref()).as_ref()),
                     offset: offset.col(0).iter().copied().collect(),
                     log_volume: 0.0,
@@ -115,7 +115,7 @@ impl Hypothesis {
 
     /// For `size` coefficients. Statements that repeat each other count once.
     pub fn constraints(&self, size: usize) -> Result<Constraints> {
-        let (directions, mut values): (Vec<Direction>, Vec<f64>) = (self.distinct_cells()?)
+        let (directions, mut values): (Vec<SparseVector>, Vec<f64>) = (self.distinct_cells()?)
             .into_iter()
             .map(|(cell, value)| (vec![(cell, 1.0)], value))
             .unzip();
@@ -169,7 +169,7 @@ pub(crate) fn column(values: &[f64]) -> MatRef<'_> {
     MatRef::from_column_major_slice(values, values.len(), 1)
 }
 
-fn sparse(columns: MatRef<'_>) -> Vec<Direction> {
+fn sparse(columns: MatRef<'_>) -> Vec<SparseVector> {
     let entries = |j| {
         let all = columns.col(j).iter().copied().enumerate();
         all.filter(|&(_, weight)| weight != 0.0).collect()
@@ -177,7 +177,7 @@ fn sparse(columns: MatRef<'_>) -> Vec<Direction> {
     (0..columns.ncols()).map(entries).collect()
 }
 
-pub(crate) fn dense(directions: &[Direction], size: usize) -> Mat {
+pub(crate) fn dense(directions: &[SparseVector], size: usize) -> Mat {
     let mut columns = Mat::zeros(size, directions.len());
     for (j, entries) in directions.iter().enumerate() {
         for &(cell, weight) in entries {

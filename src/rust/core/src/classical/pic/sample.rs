@@ -173,17 +173,17 @@ impl Sample<'_> {
     }
 
     /// The covariance of the residuals of a regression of the differences of some series.
-    pub(crate) fn noise_of(&self, regression: &Regression, series: &[usize]) -> Result<Noise> {
+    pub(crate) fn noise_of(&self, regression: &LeastSquares, series: &[usize]) -> Result<Noise> {
         let parameters = vec![regression.width as f64; series.len()];
         self.noise(regression.residuals(regression.width), series, &parameters)
     }
 
     /// Least squares of the differences of some series on the given columns.
-    pub(crate) fn regress(&self, columns: &[usize], series: &[usize]) -> Result<Regression> {
+    pub(crate) fn regress(&self, columns: &[usize], series: &[usize]) -> Result<LeastSquares> {
         if self.rows() < columns.len() {
             return Err(too_few_rows());
         }
-        Regression::new(
+        LeastSquares::new(
             self.pick(columns).as_ref(),
             self.differences(series).as_ref(),
         )
@@ -196,12 +196,12 @@ fn too_few_rows() -> Error {
 
 /// A least-squares problem, from which that on any leading regressors can be read.
 #[derive(Clone, Debug)]
-pub(crate) struct Regression {
+pub(crate) struct LeastSquares {
     factor: Mat,
     pub width: usize,
 }
 
-impl Regression {
+impl LeastSquares {
     pub fn new(regressors: MatRef<'_>, responses: MatRef<'_>) -> Result<Self> {
         let factor = triangular_factor(hstack(&[regressors, responses]).as_ref());
         let width = regressors.ncols();

@@ -2,7 +2,7 @@
 
 use super::fit::log_odds_of_zero;
 use super::order::{best, choose_order, reduced_rank};
-use super::{BayesModel, Fit, Noise, Order, Restriction, Sample, rank_scores};
+use super::{AffineRestriction, BayesModel, Fit, Noise, Order, Sample, rank_scores};
 use crate::Result;
 use crate::linalg::{Mat, pick_columns};
 
@@ -53,7 +53,7 @@ pub struct Search {
 
 /// One equation of a chosen model.
 #[derive(Clone, Copy, Debug)]
-pub struct Equation {
+pub struct ChosenEquation {
     pub order: Order,
     pub parameters: usize,
     pub unit_root: bool,
@@ -68,7 +68,7 @@ pub struct Equation {
 pub struct Selection {
     pub model: BayesModel,
     pub levels: Levels,
-    pub equations: Vec<Equation>,
+    pub equations: Vec<ChosenEquation>,
     /// For the best model with co-motion against the best without. NaN if none was named.
     pub comotion_log_odds: f64,
     /// For each hypothesis of non-causality. NaN if the model had no such effect to begin with.
@@ -133,14 +133,14 @@ impl Pattern {
         pattern
     }
 
-    fn restriction(&self) -> Restriction {
+    fn restriction(&self) -> AffineRestriction {
         let mut offset = vec![0.0; self.free.len()];
         for (i, order) in self.orders.iter().enumerate() {
             if order.lags == 0 {
                 offset[self.cell(i, i)] = -1.0;
             }
         }
-        Restriction::of_cells(&self.free, offset)
+        AffineRestriction::of_cells(&self.free, offset)
     }
 
     fn fit(&self, sample: &Sample<'_>, noise: &Noise) -> Result<Fit> {
@@ -154,10 +154,10 @@ impl Pattern {
 }
 
 /// One form of the levels, with its best set of unit roots.
-struct Candidate {
+struct LevelsCandidate {
     levels: Levels,
     pattern: Pattern,
-    equations: Vec<Equation>,
+    equations: Vec<ChosenEquation>,
     log_weight: f64,
 }
 
@@ -214,7 +214,7 @@ impl Search {
         sample: &Sample<'_>,
         base: Pattern,
         noise: &Noise,
-    ) -> Result<(Candidate, f64)> {
+    ) -> Result<(LevelsCandidate, f64)> {
         let diagonal = base.without_cross_levels();
         let mut others = Vec::new();
         if !self.comotion.is_empty() {
@@ -258,7 +258,7 @@ impl Search {
         levels: Levels,
         mut pattern: Pattern,
         noise: &Noise,
-    ) -> Result<Candidate> {
+    ) -> Result<LevelsCandidate> {
         let fit = pattern.fit(sample, noise)?;
         let mut equations = describe(&pattern.orders, &fit.coefficients);
         let open: Vec<usize> = (0..equations.len())
@@ -286,7 +286,7 @@ impl Search {
             equations[i].log_odds = if roots[j] { margin } else { -margin };
             pattern.set(i, i, !roots[j]);
         }
-        Ok(Candidate {
+        Ok(LevelsCandidate {
             levels,
             pattern,
             equations,
@@ -298,7 +298,7 @@ impl Search {
     fn drop_causes(
         &self,
         sample: &Sample<'_>,
-        chosen: &mut Candidate,
+        chosen: &mut LevelsCandidate,
         noise: &Noise,
     ) -> Result<Vec<f64>> {
         let layout = sample.layout();
@@ -327,8 +327,8 @@ impl Search {
     }
 }
 
-fn describe(orders: &[Order], coefficients: &Mat) -> Vec<Equation> {
-    let equation = |(i, &order): (usize, &Order)| Equation {
+fn describe(orders: &[Order], coefficients: &Mat) -> Vec<ChosenEquation> {
+    let equation = |(i, &order): (usize, &Order)| ChosenEquation {
         order,
         parameters: 0,
         unit_root: false,

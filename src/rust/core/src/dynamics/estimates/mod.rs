@@ -5,5 +5,5 @@ mod relations;
 mod residuals;
 
 pub use parameters::{ParameterSummary, summarise_parameters};
-pub use relations::{Normalised, Regime, Relations, Space};
+pub use relations::{Normalised, Regime, Relations, SpaceEstimate};
 pub use residuals::{residuals, summarise_residuals};

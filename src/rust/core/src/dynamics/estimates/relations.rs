@@ -59,7 +59,7 @@ pub struct Normalised {
 
 /// A point estimate of the cointegrating space, over the variables.
 #[derive(Clone, Debug)]
-pub struct Space {
+pub struct SpaceEstimate {
     pub basis: Mat,
     /// 0 if every draw is this space, and 1 if the draws are uniform over all spaces.
     pub variation: f64,
@@ -198,7 +198,12 @@ impl<'a> Relations<'a> {
     /// The space spanned by the leading eigenvectors of the draws' mean projection, normalised on
     /// `variables`. Angles are measured in the covariance of the variables' changes, so the estimate
     /// follows the series through any linear recombination.
-    pub fn space(&self, regime: Regime, variables: &[usize], control: &Control) -> Result<Space> {
+    pub fn space(
+        &self,
+        regime: Regime,
+        variables: &[usize],
+        control: &Control,
+    ) -> Result<SpaceEstimate> {
         let (size, rank) = (self.variables(), self.rank);
         let weight = 1.0 / self.chosen.len() as f64;
         control.expect(self.chosen.len());
@@ -221,7 +226,7 @@ impl<'a> Relations<'a> {
         let rows: Vec<usize> = (0..size).collect();
         let outside: f64 = values[..size - rank].iter().sum();
         let outside_if_uniform = (rank * (size - rank)) as f64 / size as f64;
-        Ok(Space {
+        Ok(SpaceEstimate {
             basis: self.solve_for(basis.as_ref(), &rows, variables)?.0,
             variation: if rank < size {
                 (outside / outside_if_uniform).clamp(0.0, 1.0)

@@ -8,13 +8,13 @@ use rayon::prelude::*;
 
 /// One draw, on the side of its break where some row lies.
 #[derive(Clone, Copy, Debug)]
-pub struct Regime<'a> {
+pub struct RegimeVar<'a> {
     pub var: Var<'a>,
     /// Beta before the break, if the row lies there.
     early: Option<MatRef<'a>>,
 }
 
-impl<'a> Regime<'a> {
+impl<'a> RegimeVar<'a> {
     /// `row` counts from 0.
     #[inline]
     pub fn new(var: Var<'a>, row: usize) -> Self {
@@ -108,7 +108,7 @@ pub fn largest_roots(draws: Draws<'_>, row: usize, control: &Control) -> Result<
     control.expect(draws.len());
     let root = |index| {
         control.advance(1)?;
-        Regime::new(draws.get(index), row).largest_root()
+        RegimeVar::new(draws.get(index), row).largest_root()
     };
     (0..draws.len()).into_par_iter().map(root).collect()
 }

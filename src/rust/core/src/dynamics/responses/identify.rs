@@ -1,6 +1,6 @@
 //! From forecast errors to shocks.
 
-use super::Regime;
+use super::RegimeVar;
 use super::long_run::Trends;
 use crate::Result;
 use crate::linalg::{MatMut, ReborrowMut, cholesky, cholesky_in_place};
@@ -43,7 +43,7 @@ impl Group {
 
 impl Identification<'_> {
     /// Writes the effect of each shock (a column) on each series in the period that it occurs.
-    pub fn impacts(&self, regime: Regime<'_>, mut out: MatMut<'_>) -> Result<()> {
+    pub fn impacts(&self, regime: RegimeVar<'_>, mut out: MatMut<'_>) -> Result<()> {
         let (n, covariance) = (regime.series(), regime.var.covariance);
         let pairs = (0..n).flat_map(|j| (0..n).map(move |i| (i, j)));
         match *self {

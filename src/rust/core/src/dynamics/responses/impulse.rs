@@ -1,8 +1,8 @@
 //! Impulse responses, and the quantities that are built from them.
 
 use super::long_run::Trends;
-use super::recursion::{LANES, Lanes, Models, State, add_dot};
-use super::{Group, Identification, Regime};
+use super::recursion::{LANES, LaneVars, Lanes, ResponseState, add_dot};
+use super::{Group, Identification, RegimeVar};
 use crate::Result;
 use crate::control::Control;
 use crate::dynamics::var::Draws;
@@ -149,8 +149,8 @@ impl<'a> Responses<'a> {
     }
 
     #[inline]
-    pub(super) fn regime(&self, index: usize) -> Regime<'a> {
-        Regime::new(self.draws.get(index), self.row)
+    pub(super) fn regime(&self, index: usize) -> RegimeVar<'a> {
+        RegimeVar::new(self.draws.get(index), self.row)
     }
 
     fn describer(&self, impacts: &Impacts, passes: usize) -> Describer<'a> {
@@ -214,9 +214,12 @@ impl<'a> Responses<'a> {
             let lanes = LANES.min(run.end - first);
             let weight = |lane, series| weight(first + lane, series);
             let squares = vec![[0.0; LANES]; impacts.shocks];
-            (State::new(self.series(), lags, lanes, weight), squares)
+            (
+                ResponseState::new(self.series(), lags, lanes, weight),
+                squares,
+            )
         });
-        let mut states: Vec<(State, Vec<Lanes>)> = states.collect();
+        let mut states: Vec<(ResponseState, Vec<Lanes>)> = states.collect();
         Box::new(move |out| {
             pulp::Arch::new().dispatch(Advance {
                 request: self,
@@ -232,7 +235,7 @@ impl<'a> Responses<'a> {
     }
 }
 
-type WriteImpacts<'a> = dyn Fn(Regime<'_>, &mut Mat, MatMut<'_>) -> Result<()> + Sync + 'a;
+type WriteImpacts<'a> = dyn Fn(RegimeVar<'_>, &mut Mat, MatMut<'_>) -> Result<()> + Sync + 'a;
 
 impl Impacts {
     fn slice(&self, position: usize) -> &[f64] {
@@ -264,7 +267,7 @@ struct Advance<'a> {
     run: Range<usize>,
     lags: usize,
     /// For each set of lanes, its state and each shock's sum of squared responses.
-    states: &'a mut [(State, Vec<Lanes>)],
+    states: &'a mut [(ResponseState, Vec<Lanes>)],
     out: &'a mut [f64],
 }
 
@@ -276,7 +279,7 @@ impl pulp::WithSimd for Advance<'_> {
         let (draws, shocks) = (self.request.draws, self.impacts.shocks);
         let (layout, count) = (draws.shape.layout, self.run.len());
         let (n, width) = (layout.series, self.measure.width(shocks));
-        let mut models = Models::new(n, self.lags, shocks);
+        let mut models = LaneVars::new(n, self.lags, shocks);
         let mut responses = vec![[0.0; LANES]; shocks];
         let mut measured = vec![[0.0; LANES]; width];
         for (first, (state, squares)) in (0..count).step_by(LANES).zip(self.states) {
@@ -285,8 +288,7 @@ impl pulp::WithSimd for Advance<'_> {
             for (lane, rank) in ranks.iter_mut().enumerate().take(lanes) {
                 let position = self.run.start + first + lane;
                 let index = self.impacts.chosen[position];
-                let lagged =
-                    &draws.arrays[0][n * (index * layout.regressors() + layout.exog().end)..];
+                let lagged = &draws.coefficients(index)[n * layout.exog().end..];
                 let regime = self.request.regime(index);
                 models.load(lane, regime, lagged, self.impacts.slice(position));
                 *rank = regime.rank();

@@ -3,7 +3,7 @@
 //! All of it is worked out for `L^-1 y`, where `LL'` is the errors' covariance. There the errors are
 //! independent with variance one, so units do not matter and shocks are orthonormal directions.
 
-use super::Regime;
+use super::RegimeVar;
 use crate::linalg::{
     ColRef, Mat, MatRef, add_product, add_scaled, cholesky, complement, dot, hstack, mul,
     orthonormal_basis, solve_lower, solve_right, triangular_factor,
@@ -15,7 +15,7 @@ const NEGLIGIBLE: f64 = 1e-11;
 
 /// The split of one draw's errors into those that move the common trends and the rest.
 pub(super) struct Trends<'a> {
-    regime: Regime<'a>,
+    regime: RegimeVar<'a>,
     root: Mat,
     /// Orthonormal directions orthogonal to alpha, and those that span it.
     permanent: Mat,
@@ -23,7 +23,7 @@ pub(super) struct Trends<'a> {
 }
 
 impl<'a> Trends<'a> {
-    pub fn new(regime: Regime<'a>) -> Result<Self> {
+    pub fn new(regime: RegimeVar<'a>) -> Result<Self> {
         let root = cholesky(regime.var.covariance)?;
         let mut alpha = regime.var.alpha.to_owned();
         solve_lower(root.as_ref(), alpha.as_mut());

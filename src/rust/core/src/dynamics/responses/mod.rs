@@ -7,6 +7,6 @@ mod long_run;
 mod recursion;
 mod spectrum;
 
-pub use dynamics::{Regime, largest_roots};
+pub use dynamics::{RegimeVar, largest_roots};
 pub use identify::{Group, Identification};
 pub use impulse::{Responses, Transform};

@@ -4,14 +4,14 @@
 //! row gives the combination's response to every shock, which is what a variance share needs, and
 //! its state is only `n` numbers for each lag.
 
-use super::{Regime, Transform};
+use super::{RegimeVar, Transform};
 
 pub(super) const LANES: usize = 8;
 /// One number from each of several draws.
 pub(super) type Lanes = [f64; LANES];
 
 /// The coefficients and impact matrices of up to [`LANES`] draws, column by column.
-pub(super) struct Models {
+pub(super) struct LaneVars {
     n: usize,
     /// Pi, then the coefficients of each lagged difference.
     coefficients: Vec<Lanes>,
@@ -20,14 +20,14 @@ pub(super) struct Models {
 }
 
 /// Where up to [`LANES`] draws stand.
-pub(super) struct State {
+pub(super) struct ResponseState {
     /// The level, then the recent changes from the latest.
     regressors: Vec<Lanes>,
     /// The sum of the levels so far.
     total: Vec<Lanes>,
 }
 
-impl State {
+impl ResponseState {
     /// At impact. `weight(lane, series)` gives the combination.
     pub fn new(n: usize, lags: usize, lanes: usize, weight: impl Fn(usize, usize) -> f64) -> Self {
         let mut regressors = vec![[0.0; LANES]; n * lags.max(2)];
@@ -40,7 +40,7 @@ impl State {
     }
 }
 
-impl Models {
+impl LaneVars {
     pub fn new(n: usize, lags: usize, shocks: usize) -> Self {
         Self {
             n,
@@ -52,7 +52,7 @@ impl Models {
 
     /// `lagged` holds the draw's coefficients of the lagged differences.
     #[inline(always)]
-    pub fn load(&mut self, lane: usize, regime: Regime<'_>, lagged: &[f64], impacts: &[f64]) {
+    pub fn load(&mut self, lane: usize, regime: RegimeVar<'_>, lagged: &[f64], impacts: &[f64]) {
         let n = self.n;
         let (levels, differences) = self.coefficients.split_at_mut(n * n);
         for (j, column) in levels.chunks_exact_mut(n).enumerate() {
@@ -70,7 +70,7 @@ impl Models {
 
     /// Writes the response to each shock in the current period.
     #[inline(always)]
-    pub fn respond(&self, state: &State, transform: Transform, out: &mut [Lanes]) {
+    pub fn respond(&self, state: &ResponseState, transform: Transform, out: &mut [Lanes]) {
         let row = match transform {
             Transform::Level => &state.regressors[..self.n],
             Transform::Difference => &state.regressors[self.n..2 * self.n],
@@ -83,7 +83,7 @@ impl Models {
 
     /// Moves one period on.
     #[inline(always)]
-    pub fn step(&mut self, state: &mut State) {
+    pub fn step(&mut self, state: &mut ResponseState) {
         let n = self.n;
         self.change.fill([0.0; LANES]);
         let lags = self.coefficients.chunks_exact(n * n);

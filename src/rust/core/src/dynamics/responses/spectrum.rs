@@ -1,7 +1,7 @@
 //! The share of permanent shocks in a band of frequencies (Centoni and Cubadda, 2003).
 
 use super::long_run::Trends;
-use super::{Regime, Responses, Transform};
+use super::{RegimeVar, Responses, Transform};
 use crate::linalg::{Mat, MatRef, add_scaled};
 use crate::numerics::summary::{Cell, Describer};
 use crate::{Error, Result};
@@ -90,7 +90,7 @@ struct Spectrum<'a> {
 }
 
 impl<'a> Spectrum<'a> {
-    fn new(regime: Regime<'_>, request: &Responses<'a>) -> Result<Self> {
+    fn new(regime: RegimeVar<'_>, request: &Responses<'a>) -> Result<Self> {
         let (n, scales) = (regime.series(), regime.scales());
         let coefficient = |k: usize| {
             let (i, j) = (k / n % n, k % n);

@@ -5,7 +5,7 @@
 //! too (Waggoner and Zha, 1999).
 
 use crate::control::Control;
-use crate::dynamics::var::{ConstantVolatility, Draws, ShockModel, Shocks};
+use crate::dynamics::var::{ConstantVolatility, Draws, Propagation, ShockModel, Shocks};
 use crate::linalg::{
     Mat, MatMut, MatRef, add_product, cholesky, mul, set_product, solve_lower, solve_upper,
     triangular_factor,
@@ -37,7 +37,7 @@ pub struct Scenario<'a> {
 }
 
 /// The conditions in one draw.
-struct Restrictions {
+struct ConditionedErrors {
     root: Mat,
     /// `R'`: standardised errors, period by period, by conditions.
     effects: Mat,
@@ -65,39 +65,22 @@ impl Scenario<'_> {
         ends.max().unwrap_or(0)
     }
 
-    fn restrictions(&self, draws: &Draws<'_>, index: usize) -> Result<Restrictions> {
-        let (layout, periods) = (self.data.layout, self.periods());
-        let n = layout.series;
+    fn restrictions(&self, draws: &Draws<'_>, index: usize) -> Result<ConditionedErrors> {
+        let (n, periods) = (self.data.layout.series, self.periods());
         let root = cholesky(draws.get(index).covariance)?;
-        let mut change = vec![0.0; n];
-        // The response to each standardised error, and last the path without errors.
-        let mut paths = Mat::zeros(n * periods, n + 1);
-        for shock in 0..=n {
-            let mut state = match shock < n {
-                true => vec![0.0; layout.regressors()],
-                false => self.data.state(self.data.y.nrows()),
-            };
-            for period in 0..periods {
-                change.fill(0.0);
-                if shock == n {
-                    (0..layout.terms)
-                        .for_each(|term| state[n + term] = self.future[(period, term)]);
-                } else if period == 0 {
-                    (0..n).for_each(|i| change[i] = root[(i, shock)]);
-                }
-                draws.advance(index, &mut state, &mut change);
-                (0..n).for_each(|i| paths[(period * n + i, shock)] = state[i]);
-            }
-        }
+        let mut path = Propagation::new(&self.data, self.data.y.nrows(), self.future);
         let mut effects = Mat::zeros(n * periods, self.conditions.len());
         let mut surprises = Mat::zeros(self.conditions.len(), 1);
-        for (k, condition) in self.conditions.iter().enumerate() {
-            let row = |lag: usize| lag * n + condition.series;
-            surprises[(k, 0)] = condition.value - paths[(row(condition.period), n)];
-            for period in 0..=condition.period {
-                for shock in 0..n {
-                    effects[(period * n + shock, k)] =
-                        paths[(row(condition.period - period), shock)];
+        for lag in 0..periods {
+            path.step(draws.transition(index), (lag == 0).then_some(root.as_ref()));
+            for (k, condition) in self.conditions.iter().enumerate() {
+                let Some(period) = condition.period.checked_sub(lag) else {
+                    continue;
+                };
+                let responses = path.responses().row(condition.series);
+                (0..n).for_each(|shock| effects[(period * n + shock, k)] = responses[shock]);
+                if period == 0 {
+                    surprises[(k, 0)] = condition.value - path.mean()[condition.series];
                 }
             }
         }
@@ -111,7 +94,7 @@ impl Scenario<'_> {
                     .into(),
             ));
         }
-        Ok(Restrictions {
+        Ok(ConditionedErrors {
             root,
             effects,
             factor,
@@ -120,7 +103,7 @@ impl Scenario<'_> {
     }
 }
 
-impl Restrictions {
+impl ConditionedErrors {
     /// Writes errors that meet the conditions: series by periods.
     fn draw(&self, rng: &mut Rng, out: MatMut<'_>) {
         let mut errors = Mat::zeros(self.effects.nrows(), 1);

@@ -3,7 +3,7 @@
 use crate::Result;
 use crate::control::Control;
 use crate::dynamics::estimates::residuals;
-use crate::dynamics::responses::{Group, Identification, Regime};
+use crate::dynamics::responses::{Group, Identification, RegimeVar};
 use crate::dynamics::var::Draws;
 use crate::linalg::{Mat, MatRef, mul, solve};
 use crate::model::design::Data;
@@ -82,9 +82,9 @@ impl History<'_> {
                     }
                     (0..n).for_each(|i| change[i] = errors[(period, i)]);
                     if first + period < early_rows {
-                        Regime::new(var, first + period).add_break(state, &mut change);
+                        RegimeVar::new(var, first + period).add_break(state, &mut change);
                     }
-                    self.draws.advance(index, state, &mut change);
+                    self.draws.transition(index).advance(state, &mut change);
                     for (k, &i) in series.iter().enumerate() {
                         out[(period * series.len() + k) * count + position] = state[i];
                     }
@@ -114,7 +114,7 @@ impl History<'_> {
             .into_iter()
             .filter(|rows| !rows.is_empty())
         {
-            let regime = Regime::new(var, first + rows.start);
+            let regime = RegimeVar::new(var, first + rows.start);
             self.identification.impacts(regime, impacts.as_mut())?;
             let own = group.columns(n, regime.rank());
             let kept = Mat::from_fn(n, n, |shock, i| match own.contains(&shock) {

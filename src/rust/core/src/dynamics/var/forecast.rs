@@ -4,7 +4,7 @@ use super::{Draws, ShockModel, Shocks};
 use crate::Result;
 use crate::control::Control;
 use crate::linalg::MatRef;
-use crate::model::design::{Data, Layout};
+use crate::model::design::Data;
 use crate::numerics::random::{Rng, Seed};
 use crate::numerics::summary::{BATCH, Cell, Describer, Report};
 use rayon::prelude::*;
@@ -124,85 +124,11 @@ impl PathBatch<'_> {
             self.change.fill(0.0);
             self.shocks
                 .add_next(position, &mut self.rng, &mut self.change);
-            draws.advance(self.run.start + position, state, &mut self.change);
+            (draws.transition(self.run.start + position)).advance(state, &mut self.change);
             for (i, level) in state[..n].iter().enumerate() {
                 out[i * paths + position] = *level;
             }
         }
         self.period += 1;
     }
-}
-
-impl Data<'_> {
-    /// The regressors of a row, which may be the one after the data, with its terms left at zero.
-    pub fn state(&self, row: usize) -> Vec<f64> {
-        let terms = self.layout.constant()..self.layout.exog().end;
-        let value = |j| match terms.contains(&j) {
-            true => 0.0,
-            false => self.value(row, j),
-        };
-        (0..self.layout.regressors()).map(value).collect()
-    }
-}
-
-impl Draws<'_> {
-    /// Moves the regressors `state` one period on under one draw, after any break. The terms stay as
-    /// they are. `change` brings the period's error, and leaves as its difference.
-    #[inline]
-    pub fn advance(&self, index: usize, state: &mut [f64], change: &mut [f64]) {
-        let layout = self.shape.layout;
-        let coefficients = &self.arrays[0][index * layout.series * layout.regressors()..];
-        layout.advance(coefficients, self.lags[index] as usize, state, change);
-    }
-}
-
-impl Layout {
-    /// [`Draws::advance`] for a VAR of order `lags`, whose `coefficients` are column-major.
-    #[inline]
-    pub(crate) fn advance(
-        &self,
-        coefficients: &[f64],
-        lags: usize,
-        state: &mut [f64],
-        change: &mut [f64],
-    ) {
-        let (n, first_lag, used) = (self.series, self.exog().end, self.regressors_for(lags));
-        let coefficients = &coefficients[..n * used];
-        // Sums for a fixed number of equations stay in registers.
-        let mut first = 0;
-        while first < n {
-            let rows = (&coefficients[first..], n);
-            first += match n - first {
-                1 => add_equations::<1>(rows, &state[..used], &mut change[first..]),
-                2 => add_equations::<2>(rows, &state[..used], &mut change[first..]),
-                3 => add_equations::<3>(rows, &state[..used], &mut change[first..]),
-                _ => add_equations::<4>(rows, &state[..used], &mut change[first..]),
-            };
-        }
-        if used > first_lag {
-            state.copy_within(first_lag..used - n, first_lag + n);
-            state[first_lag..][..n].copy_from_slice(change);
-        }
-        for (level, change) in state.iter_mut().zip(change) {
-            *level += *change;
-        }
-    }
-}
-
-/// Adds the first `N` rows of a matrix, whose columns are `stride` apart, times `state`. Returns `N`.
-#[inline(always)]
-fn add_equations<const N: usize>(
-    (coefficients, stride): (&[f64], usize),
-    state: &[f64],
-    change: &mut [f64],
-) -> usize {
-    let mut sums = [0.0; N];
-    for (j, value) in state.iter().enumerate() {
-        let column = &coefficients[j * stride..][..N];
-        sums = std::array::from_fn(|i| sums[i] + column[i] * value);
-    }
-    for (total, sum) in change.iter_mut().zip(sums) {
-        *total += sum;
-    }
-    N
 }

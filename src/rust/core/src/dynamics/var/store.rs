@@ -96,23 +96,31 @@ impl<'a> Draws<'a> {
             .collect()
     }
 
+    /// One draw's coefficients, column by column.
+    #[inline]
+    pub fn coefficients(&self, index: usize) -> &'a [f64] {
+        let [coefficients, ..] = self.arrays;
+        let size = self.shape.layout.series * self.shape.layout.regressors();
+        &coefficients[index * size..][..size]
+    }
+
     #[inline]
     pub fn get(&self, index: usize) -> Var<'a> {
         let dimensions = self.shape.dimensions();
-        let matrix = |part: usize| {
+        let [coefficients, covariance, alpha, beta, early_beta] = std::array::from_fn(|part| {
             let (rows, columns) = dimensions[part];
             let values = &self.arrays[part][index * rows * columns..][..rows * columns];
             MatRef::from_column_major_slice(values, rows, columns)
-        };
+        });
         let (rank, break_at) = (self.rank[index] as usize, self.break_at[index]);
         Var {
             layout: self.shape.layout,
             lags: self.lags[index] as usize,
-            coefficients: matrix(0),
-            covariance: matrix(1),
-            alpha: matrix(2).subcols(0, rank),
-            beta: matrix(3).subcols(0, rank),
-            early: (break_at > 0).then(|| (break_at as usize, matrix(4).subcols(0, rank))),
+            coefficients,
+            covariance,
+            alpha: alpha.subcols(0, rank),
+            beta: beta.subcols(0, rank),
+            early: (break_at > 0).then(|| (break_at as usize, early_beta.subcols(0, rank))),
         }
     }
 }
@@ -129,7 +137,8 @@ impl DrawsMut<'_> {
     pub fn slots(&mut self) -> impl Iterator<Item = Slot<'_>> {
         let shape = &self.shape;
         let sizes = shape.dimensions().map(|(rows, columns)| rows * columns);
-        let count = self.arrays[1].len() / sizes[1];
+        let [_, covariances, ..] = &self.arrays;
+        let count = covariances.len() / shape.layout.series.pow(2);
         let mut rest = self.arrays.each_mut().map(|array| &mut **array);
         (0..count).map(move |_| Slot {
             shape,
