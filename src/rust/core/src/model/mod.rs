@@ -3,8 +3,10 @@
 pub mod design;
 mod family;
 pub mod prior;
+mod reduced_rank;
 pub mod system;
 
 pub use family::{
     Block, Break, BreakKind, Deterministic, Exogeneity, Family, Model, Restriction, Span, Structure,
 };
+pub use reduced_rank::ReducedRank;

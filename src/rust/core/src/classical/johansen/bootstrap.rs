@@ -23,7 +23,7 @@ pub struct Bootstrap<'a> {
 }
 
 /// An estimate with its centred residuals.
-struct Source<'a> {
+struct Resampler<'a> {
     bootstrap: Bootstrap<'a>,
     estimate: Estimate,
     residuals: Mat,
@@ -83,14 +83,14 @@ impl<'a> Bootstrap<'a> {
         })
     }
 
-    fn source(&self, fit: &Johansen, rank: usize) -> Result<Source<'a>> {
+    fn source(&self, fit: &Johansen, rank: usize) -> Result<Resampler<'a>> {
         let estimate = fit.estimate(rank)?;
         let mut residuals = estimate.residuals(&self.data);
         for column in residuals.col_iter_mut() {
             let mean = column.as_ref().sum() / column.nrows() as f64;
             column.iter_mut().for_each(|residual| *residual -= mean);
         }
-        Ok(Source {
+        Ok(Resampler {
             bootstrap: *self,
             estimate,
             residuals,
@@ -98,7 +98,7 @@ impl<'a> Bootstrap<'a> {
     }
 }
 
-impl Source<'_> {
+impl Resampler<'_> {
     /// What `measure` makes of sample number `index`.
     fn replicate<T>(
         &self,

@@ -13,4 +13,4 @@ pub use bootstrap::Bootstrap;
 pub use estimate::Estimate;
 pub use limit::RankTest;
 pub use regression::{Johansen, Specification};
-pub use standard_errors::{Normalised, StandardErrors};
+pub use standard_errors::{IdentifiedRelations, StandardErrors};

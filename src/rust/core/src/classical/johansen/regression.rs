@@ -3,10 +3,10 @@
 use super::{Estimate, RankTest};
 use crate::linalg::{
     Mat, MatRef, Scale, Singular, add_product, complement, hstack, log_gram, mul, selection,
-    singular_values, solve_lower, solve_upper, svd, triangular_factor, vstack,
+    solve_lower, solve_upper, triangular_factor, vstack,
 };
 use crate::model::design::{Data, Layout, Moments};
-use crate::model::{Block, Deterministic, Restriction};
+use crate::model::{Block, Deterministic, ReducedRank, Restriction};
 use crate::{Error, Result};
 use std::f64::consts::TAU;
 
@@ -113,7 +113,9 @@ impl Johansen {
             Some(basis) => condition_on_the_rest(partialled, basis.as_ref()),
             None => partialled.to_owned(),
         };
-        let values = singular_values(whitened_cross(adjusting.as_ref(), long).as_ref())?;
+        let mut gains = Vec::new();
+        reduced_rank(adjusting.as_ref(), long)
+            .squares(&mut gains, &mut [Mat::new(), Mat::new()])?;
         Ok(Self {
             layout,
             specification: specification.clone(),
@@ -123,7 +125,7 @@ impl Johansen {
             columns,
             factor,
             adjusting,
-            gains: values.iter().map(|value| (value * value).ln_1p()).collect(),
+            gains: gains.into_iter().take(long).map(f64::ln_1p).collect(),
         })
     }
 
@@ -232,7 +234,7 @@ impl Johansen {
             )));
         }
         let (root, long) = (self.adjusting.as_ref(), self.long);
-        let vectors = svd(whitened_cross(root, long).as_ref())?.right;
+        let vectors = reduced_rank(root, long).decompose()?.right;
         let (vectors, scale) = (vectors.subcols(0, rank), (self.rows as f64).sqrt());
         let cross = root.submatrix(0, long, long, root.ncols() - long);
         let mut loadings = mul(vectors.transpose(), cross) * Scale(1.0 / scale);
@@ -256,12 +258,12 @@ impl Johansen {
     }
 }
 
-/// `(R10 R00^-1)'`, whose singular values `s` give the eigenvalues as `s^2 / (1 + s^2)`.
-fn whitened_cross(root: MatRef<'_>, long: usize) -> Mat {
-    let (_, cross, _, residual) = root.split_at(long, long);
-    let mut whitened = cross.transpose().to_owned();
-    solve_lower(residual.transpose(), whitened.as_mut());
-    whitened
+fn reduced_rank(root: MatRef<'_>, long: usize) -> ReducedRank<'_> {
+    let (_, cross, _, residual_root) = root.split_at(long, long);
+    ReducedRank {
+        cross,
+        residual_root,
+    }
 }
 
 /// From the root of `Z1` and `Z0` to that of `Z1` and the combinations of `Z0` that adjust with

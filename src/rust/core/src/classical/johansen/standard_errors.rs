@@ -16,7 +16,7 @@ pub struct StandardErrors {
 
 /// The relations and loadings once some rows of beta are the identity matrix.
 #[derive(Clone, Debug)]
-pub struct Normalised {
+pub struct IdentifiedRelations {
     pub beta: StandardErrors,
     pub alpha: StandardErrors,
 }
@@ -44,7 +44,7 @@ impl Johansen {
     }
 
     /// Normalises relation `j` on row `on[j]` of beta; the rank is the length of `on`.
-    pub fn normalise(&self, on: &[usize]) -> Result<Normalised> {
+    pub fn normalise(&self, on: &[usize]) -> Result<IdentifiedRelations> {
         let rank = on.len();
         let (estimate, relations) = (self.estimate(rank)?, self.relations(rank)?.0);
         let map = self.relation_map();
@@ -82,7 +82,7 @@ impl Johansen {
             size if size <= 1e-10 * rows.col(i).norm_l2() => 0.0,
             size => size * by_loadings[j].sqrt(),
         };
-        Ok(Normalised {
+        Ok(IdentifiedRelations {
             beta: StandardErrors {
                 error: Mat::from_fn(beta.nrows(), rank, beta_error),
                 estimate: beta,

@@ -7,7 +7,7 @@ use crate::Result;
 use crate::inference::api::{Sampler, ShortRunSampler, SystemDraw};
 use crate::linalg::{
     Mat, Reborrow, ReborrowMut, absorb_rows, add_product, invert_upper, mul, rotate_to_frame,
-    set_product, solve_lower, svd,
+    set_product, solve_lower,
 };
 use crate::model::system::Posterior;
 use crate::numerics::grassmann::FrameSampler;
@@ -43,11 +43,9 @@ impl ManifoldSampler {
     pub fn new(posterior: &Posterior<'_>, rank: usize, rng: &mut Rng) -> Result<Self> {
         let (m, n) = posterior.cross().shape();
         let nu = posterior.nu();
-        let mut whitened = Mat::new();
-        posterior.whitened_cross(&mut whitened);
         let (mut mu, mut axes, mut cross) = (vec![1.0; n], Mat::identity(n, n), Mat::zeros(m, n));
         if m > 0 {
-            let parts = svd(whitened.as_ref())?;
+            let parts = posterior.reduced_rank().decompose()?;
             for (j, &value) in parts.values.iter().enumerate() {
                 mu[j] = 1.0 / (1.0 + value * value);
                 for i in 0..m {

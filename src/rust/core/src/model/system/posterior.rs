@@ -2,10 +2,8 @@
 
 use super::System;
 use crate::Result;
-use crate::linalg::{
-    Mat, MatRef, ReborrowMut, absorb_rows, log_det_of_factor, set_product, singular_values,
-    solve_lower, symmetric_eigen_into,
-};
+use crate::linalg::{Mat, MatRef, ReborrowMut, absorb_rows, log_det_of_factor};
+use crate::model::ReducedRank;
 use crate::numerics::special::ln_multivariate_gamma;
 use std::f64::consts::PI;
 
@@ -146,45 +144,23 @@ impl<'a> Posterior<'a> {
             .submatrix(short + long, short + long, equations, equations)
     }
 
-    /// Writes `(R10 R00^-1)'`, whose singular values `s` give Johansen's eigenvalues, shrunk by the
-    /// prior, as `s^2 / (1 + s^2)`.
+    /// The regression whose eigenvalues are Johansen's, shrunk by the prior.
+    pub fn reduced_rank(&self) -> ReducedRank<'_> {
+        ReducedRank {
+            cross: self.cross(),
+            residual_root: self.residual_root(),
+        }
+    }
+
+    /// See [`ReducedRank::whiten`].
     pub fn whitened_cross(&self, out: &mut Mat) {
-        out.resize_with(self.system.equations, self.system.long, |_, _| 0.0);
-        out.copy_from(self.cross().transpose());
-        solve_lower(self.residual_root().transpose(), out.as_mut());
+        self.reduced_rank().whiten(out);
     }
 
     /// Writes one minus each eigenvalue, ascending. `work` is reused between calls.
     pub fn spectrum(&self, mu: &mut Vec<f64>, work: &mut [Mat; 2]) -> Result<()> {
-        // Squaring is faster, but beside a huge singular value it would lose the small ones.
-        const LARGEST_FOR_SQUARING: f64 = 1e3;
-        let n = self.system.equations;
-        mu.clear();
-        if self.system.long == 0 {
-            mu.resize(n, 1.0);
-            return Ok(());
-        }
-        let [cross, square] = work;
-        self.whitened_cross(cross);
-        mu.resize(n, 0.0);
-        if cross.squared_norm_l2() < LARGEST_FOR_SQUARING {
-            square.resize_with(n, n, |_, _| 0.0);
-            set_product(square.as_mut(), cross.as_ref(), cross.transpose());
-            symmetric_eigen_into(square.as_ref(), mu, None)?;
-            mu.reverse();
-        } else {
-            for (slot, value) in mu.iter_mut().zip(singular_values(cross.as_ref())?) {
-                *slot = value * value;
-            }
-        }
-        for (i, slot) in mu.iter_mut().enumerate() {
-            let square = if i < self.system.long {
-                slot.max(0.0)
-            } else {
-                0.0
-            };
-            *slot = 1.0 / (1.0 + square);
-        }
+        self.reduced_rank().squares(mu, work)?;
+        mu.iter_mut().for_each(|slot| *slot = 1.0 / (1.0 + *slot));
         Ok(())
     }
 
