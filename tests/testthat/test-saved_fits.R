@@ -30,5 +30,5 @@ test_that("a fit from a later version, or a damaged one, is refused", {
   fit <- cointbma(great_ratios(), draws = 20)
   expect_refusal(model_table(utils::modifyList(fit, list(format_version = 99L))), "Update")
   fit$draws$sigma <- fit$draws$sigma[, , 1:5]
-  expect_refusal(predict(fit), "`sigma` is missing or damaged")
+  expect_refusal(predict(fit), "draws.sigma` is missing or damaged")
 })

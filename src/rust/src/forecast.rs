@@ -1,110 +1,103 @@
-//! Bindings for forecasts. Each takes a request made by R's `forecast_request()`.
+//! Bindings for forecasts.
 
-use crate::convert::{Fields, malformed, respond, run};
-use crate::objects;
-use crate::responses::cells::{cells_to_r, report};
-use crate::shocks::shock_model;
+use crate::convert::*;
+use crate::objects::StoredFit;
+use crate::responses::cells::cells_to_r;
 use cointbma_core::Result;
 use cointbma_core::dynamics::scenarios::{Condition, Scenario};
 use cointbma_core::dynamics::var::Forecaster;
-use extendr_api::prelude::*;
+use cointbma_core::linalg::MatRef;
+use cointbma_core::numerics::random::Seed;
+use cointbma_core::numerics::summary::Report;
+use extendr_api::Robj;
 
-fn conditions(request: &Fields<'_>) -> Result<Vec<Condition>> {
-    if !request.has("given") {
-        return Ok(Vec::new());
-    }
-    let given = request.fields("given")?;
-    let cells = given
-        .indices("period")?
-        .into_iter()
-        .zip(given.indices("series")?);
-    let condition = |((period, series), &value)| Condition {
-        period,
-        series,
-        value,
-    };
-    Ok(cells.zip(given.reals("value")?).map(condition).collect())
+#[derive(Default)]
+struct GivenValues(Vec<Condition>);
+
+input! { GivenValues, |period: Indices, series: Indices, value: &[f64]| {
+    let cells = period.0.into_iter().zip(series.0).zip(value);
+    let condition = |((period, series), &value)| Condition { period, series, value };
+    Self(cells.map(condition).collect())
+}}
+
+input! {
+    /// A list made by R's `forecast_request()`.
+    struct ForecastRequest<'a> { future: MatRef<'a>, given: Option<GivenValues>, seed: Seed }
 }
 
-/// Runs `work` on the request's forecaster and scenario, which may have no conditions.
-fn with_forecaster<T: Send>(
-    fit: &Robj,
-    request: &Fields<'_>,
-    control: &Robj,
-    work: impl FnOnce(Forecaster<'_>, &Scenario<'_>) -> Result<T> + Send,
-) -> Result<T> {
-    let ((data, draws), free) = (objects::fit(fit)?, shock_model(fit)?);
-    let (future, conditions) = (request.matrix("future")?, conditions(request)?);
-    let (free, seed) = (&*free, request.seed()?);
-    run(control, |control| {
-        let scenario = Scenario {
-            data,
-            future,
-            conditions: &conditions,
-            seed,
-            control,
-        };
-        let shocks = if conditions.is_empty() {
-            free
-        } else {
-            &scenario
-        };
-        work(
-            Forecaster {
+impl ForecastRequest<'_> {
+    /// Runs `work` on the forecaster and the scenario, which may have no conditions.
+    fn run<T: Send>(
+        self,
+        fit: StoredFit,
+        control: Runner,
+        work: impl FnOnce(Forecaster<'_>, &Scenario<'_>) -> Result<T> + Send,
+    ) -> Result<T> {
+        let (data, draws, free) = (fit.data, fit.draws, &*fit.shock_model());
+        let (future, seed) = (self.future, self.seed);
+        let conditions = &self.given.unwrap_or_default().0;
+        require(future.ncols() == data.layout.terms, "fit$data")?;
+        control.run(|control| {
+            let scenario = Scenario {
+                data,
+                future,
+                conditions,
+                seed,
+                control,
+            };
+            let shocks = if conditions.is_empty() {
+                free
+            } else {
+                &scenario
+            };
+            let forecaster = Forecaster {
                 draws,
                 data,
                 future,
                 shocks,
                 seed,
-            },
-            &scenario,
-        )
-    })
+            };
+            work(forecaster, &scenario)
+        })
+    }
 }
 
-#[extendr]
-fn forecast(fit: Robj, request: Robj, control: Robj) -> Robj {
-    respond(|| {
-        let request = Fields::new(&request)?;
-        let (periods, report) = (request.indices("periods")?, report(&request)?);
-        let cells = with_forecaster(&fit, &request, &control, |forecaster, scenario| {
-            forecaster.describe(&periods, report, scenario.control)
-        })?;
-        Ok(cells_to_r(cells.into_iter().flatten().collect()))
-    })
+input! {
+    struct BandRequest<'a> { all: Inline<ForecastRequest<'a>>, periods: Indices, report: Report<'a> }
+}
+
+fn forecast(fit: StoredFit, request: BandRequest, control: Runner) -> Result<Robj> {
+    let cells = request.all.0.run(fit, control, |forecaster, scenario| {
+        forecaster.describe(&request.periods.0, request.report, scenario.control)
+    })?;
+    Ok(cells_to_r(cells.into_iter().flatten().collect()))
+}
+
+input! {
+    struct PathRequest<'a> {
+        all: Inline<ForecastRequest<'a>>, first: Index, last: usize, horizon: usize
+    }
 }
 
 /// The paths of the draws `first` to `last`, by period, draw and series.
-#[extendr]
-fn forecast_paths(fit: Robj, request: Robj, control: Robj) -> Robj {
-    respond(|| {
-        let request = Fields::new(&request)?;
-        let draws = request.count("first")? - 1..request.count("last")?;
-        let periods = request.count("horizon")?;
-        let paths = with_forecaster(&fit, &request, &control, |forecaster, scenario| {
-            if draws.end > forecaster.draws.len() {
-                return Err(malformed("draws"));
-            }
-            forecaster.paths(draws, periods, scenario.control)
-        })?;
-        Ok(paths.into())
+fn forecast_paths(fit: StoredFit, request: PathRequest, control: Runner) -> Result<Vec<f64>> {
+    require(request.last <= fit.draws.len(), "fit$draws")?;
+    let draws = request.first.0..request.last;
+    request.all.0.run(fit, control, |forecaster, scenario| {
+        forecaster.paths(draws, request.horizon, scenario.control)
     })
 }
 
-#[extendr]
-fn given_log_densities(fit: Robj, request: Robj, control: Robj) -> Robj {
-    respond(|| {
-        let request = Fields::new(&request)?;
-        let densities = with_forecaster(&fit, &request, &control, |forecaster, scenario| {
-            scenario.log_densities(&forecaster.draws)
-        })?;
-        Ok(densities.into())
-    })
+fn given_log_densities(
+    fit: StoredFit,
+    request: ForecastRequest,
+    control: Runner,
+) -> Result<Vec<f64>> {
+    request.run(fit, control, |_, given| given.log_densities(&fit.draws))
 }
 
-extendr_module! {
-    mod forecast;
-    fn forecast;
-    fn forecast_paths;
-    fn given_log_densities;
+export! { forecast;
+    forecast(fit, request, control),
+    forecast_paths(fit, request, control),
+    given_log_densities(fit, request, control),
 }

@@ -1,8 +1,11 @@
 //! The core's main types, read from the lists that R builds.
 
-use crate::convert::{Fields, malformed, matrices_to_r, matrix_to_r, values_mut, zeros};
+use crate::convert::*;
 use cointbma_core::Result;
 use cointbma_core::dynamics::var::{Draws, DrawsMut, Shape};
+use cointbma_core::inference::stochastic_volatility::{Paths, state_count, step_count};
+use cointbma_core::linalg::{Mat, MatRef};
+use cointbma_core::model::Structure;
 use cointbma_core::model::design::{Data, Layout, Moments};
 use cointbma_core::model::prior::Prior;
 use cointbma_core::model::system::Problem;
@@ -12,49 +15,119 @@ use extendr_api::prelude::{List, Robj};
 /// The names in R of the arrays of [`Shape::dimensions`].
 const ARRAYS: [&str; 5] = ["coefficients", "sigma", "alpha", "beta", "early_beta"];
 
-/// Reads the `design` of a fit.
-pub fn data<'a>(design: &Fields<'a>) -> Result<Data<'a>> {
-    let (y, terms) = (design.matrix("y")?, design.matrix("terms")?);
-    let layout = Layout {
-        series: y.ncols(),
-        lags: design.count("lags")?,
-        terms: terms.ncols(),
-        long_run_exog: design.count("long_run_exog")?,
-    };
-    let fits = terms.nrows() == y.nrows()
-        && (1..=y.nrows()).contains(&layout.lags)
-        && layout.terms >= 2 + layout.long_run_exog;
-    fits.then_some(Data { y, terms, layout })
-        .ok_or_else(|| malformed("design"))
+// The `design` of a fit.
+input! { Data<'a>, |y: MatRef<'a>, terms: MatRef<'a>, lags: usize, long_run_exog: usize| {
+    require(y.ncols() > 0 && y.is_all_finite(), "y")?;
+    require(terms.nrows() == y.nrows() && terms.is_all_finite(), "terms")?;
+    require((1..=y.nrows()).contains(&lags), "lags")?;
+    require(terms.ncols() >= 2 + long_run_exog, "long_run_exog")?;
+    let layout = Layout { series: y.ncols(), lags, terms: terms.ncols(), long_run_exog };
+    Data { y, terms, layout }
+}}
+
+/// A list made by R's `factor_design()`.
+pub struct Factored<'a>(pub Data<'a>, pub Moments);
+
+input! { Factored<'a>, |design: Data<'a>, factor: Mat| {
+    require(factor.ncols() == design.layout.differences().end, "factor")?;
+    Self(design, Moments { factor })
+}}
+
+input! { Prior { covariance_root, covariance_df, short_run, long_run, centred, repeats_terms } }
+
+// A list made by R's `build_problem()`.
+input! { Problem<'a>, |factored: Inline<Factored<'a>>, prior: Prior, structure: Structure| {
+    let Factored(data, moments) = factored.0;
+    crate::structure::check_structure(&structure, data.layout)?;
+    Problem { data, moments, prior, structure }
+}}
+
+input! {
+    struct StoredDraws<'a> {
+        rank: &'a [i32],
+        lags: &'a [i32],
+        break_at: &'a [i32],
+        coefficients: Array<'a>,
+        sigma: Array<'a>,
+        alpha: Array<'a>,
+        beta: Array<'a>,
+        early_beta: Array<'a>,
+        volatility: Option<StoredPaths<'a>>,
+    }
 }
 
-/// Reads the data and moments of a list made by R's `factor_design()`.
-pub fn factored<'a>(problem: &Fields<'a>) -> Result<(Data<'a>, Moments)> {
-    let factor = problem.matrix("factor")?.to_owned();
-    Ok((data(&problem.fields("design")?)?, Moments { factor }))
+input! { struct StoredPaths<'a> { units: MatRef<'a>, states: &'a [f64], steps: &'a [f64] } }
+
+/// The `design` and `draws` of a fit, or of any list that has them.
+#[derive(Clone, Copy)]
+pub struct StoredFit<'a> {
+    pub data: Data<'a>,
+    pub draws: Draws<'a>,
+    /// The draws of the states, under stochastic volatility.
+    pub volatility: Option<Paths<'a>>,
 }
 
-/// Reads a list made by R's `build_problem()`.
-pub fn problem(value: &Robj) -> Result<Problem<'_>> {
-    let fields = Fields::new(value)?;
-    let (data, moments) = factored(&fields)?;
-    Ok(Problem {
-        data,
-        moments,
-        prior: prior(&fields.fields("prior")?)?,
-        structure: crate::structure::structure(&fields.fields("structure")?)?,
-    })
+input! { StoredFit<'a>, |design: Data<'a>, draws: StoredDraws<'a>| {
+    let paths = draws.volatility.as_ref().map(|paths| paths.check(design, draws.rank.len()));
+    Self { data: design, draws: draws.check(design)?, volatility: paths.transpose()? }
+}}
+
+impl<'a> StoredDraws<'a> {
+    fn check(&self, data: Data<'_>) -> Checked<Draws<'a>> {
+        let (rank, lags, break_at) = (self.rank, self.lags, self.break_at);
+        let size = |array: &Array<'_>, axis: usize| array.1.get(axis).copied().unwrap_or(0);
+        let (max_rank, breaks) = (size(&self.alpha, 1), size(&self.early_beta, 1) > 0);
+        let shape = Shape {
+            layout: data.layout,
+            max_rank,
+            breaks,
+        };
+        let stored = [
+            &self.coefficients,
+            &self.sigma,
+            &self.alpha,
+            &self.beta,
+            &self.early_beta,
+        ];
+        let count = rank.len();
+        for ((array, name), (rows, columns)) in stored.iter().zip(ARRAYS).zip(shape.dimensions()) {
+            let sound = count > 0 && array.1 == [rows, columns, count] && finite(array.0);
+            require(sound, &format!("draws${name}"))?;
+        }
+        let within = |values: &[i32], least: i32, most: usize| {
+            values.len() == count && values.iter().all(|v| (least..=most as i32).contains(v))
+        };
+        require(within(rank, 0, max_rank), "draws$rank")?;
+        require(within(lags, 1, data.layout.lags), "draws$lags")?;
+        // NA, the least integer, marks a draw without a break.
+        let last = if breaks { data.y.nrows() } else { 0 };
+        require(within(break_at, i32::MIN, last), "draws$break_at")?;
+        let arrays = stored.map(|array| array.0);
+        Ok(Draws {
+            shape,
+            rank,
+            lags,
+            break_at,
+            arrays,
+        })
+    }
 }
 
-pub fn prior(roots: &Fields<'_>) -> Result<Prior> {
-    Ok(Prior {
-        covariance_root: roots.matrix("covariance_root")?.to_owned(),
-        covariance_df: roots.number("covariance_df")?,
-        short_run: roots.matrices("short_run")?,
-        long_run: roots.matrices("long_run")?,
-        centred: roots.flag("centred")?,
-        repeats_terms: roots.flag("repeats_terms")?,
-    })
+impl<'a> StoredPaths<'a> {
+    fn check(&self, data: Data<'_>, count: usize) -> Checked<Paths<'a>> {
+        let (units, states, steps) = (self.units, self.states, self.steps);
+        let (n, periods) = (data.layout.series, data.sample().len());
+        let sound = |values: &[f64], each: usize| values.len() == each * count && finite(values);
+        let sized = periods > 0 && units.shape() == (n, n) && units.is_all_finite();
+        let filled = sound(states, state_count(n) * periods) && sound(steps, step_count(n));
+        require(sized && filled, "draws$volatility")?;
+        Ok(Paths {
+            units,
+            periods,
+            states,
+            steps,
+        })
+    }
 }
 
 pub fn prior_to_r(prior: &Prior) -> Robj {
@@ -67,54 +140,6 @@ pub fn prior_to_r(prior: &Prior) -> Robj {
         repeats_terms = prior.repeats_terms
     )
     .into()
-}
-
-/// Reads the `draws` of a fit.
-pub fn draws<'a>(stored: &Fields<'a>, layout: Layout) -> Result<Draws<'a>> {
-    let columns = |name| {
-        stored
-            .dimensions(name)?
-            .get(1)
-            .copied()
-            .ok_or_else(|| malformed(name))
-    };
-    let shape = Shape {
-        layout,
-        max_rank: columns("alpha")?,
-        breaks: columns("early_beta")? > 0,
-    };
-    let rank = stored.integers("rank")?;
-    let (lags, break_at) = (stored.integers("lags")?, stored.integers("break_at")?);
-    let mut arrays: [&[f64]; 5] = Default::default();
-    for ((array, name), (rows, columns)) in arrays.iter_mut().zip(ARRAYS).zip(shape.dimensions()) {
-        *array = stored.reals(name)?;
-        if array.len() != rows * columns * rank.len() {
-            return Err(malformed(name));
-        }
-    }
-    let consistent = !rank.is_empty()
-        && lags.len() == rank.len()
-        && break_at.len() == rank.len()
-        && rank
-            .iter()
-            .all(|&r| (0..=shape.max_rank as i32).contains(&r))
-        && lags.iter().all(|&p| (1..=layout.lags as i32).contains(&p));
-    consistent
-        .then_some(Draws {
-            shape,
-            rank,
-            lags,
-            break_at,
-            arrays,
-        })
-        .ok_or_else(|| malformed("draws"))
-}
-
-/// Reads the `design` and `draws` of a fit, or of any list that has them.
-pub fn fit(value: &Robj) -> Result<(Data<'_>, Draws<'_>)> {
-    let fields = Fields::new(value)?;
-    let data = data(&fields.fields("design")?)?;
-    Ok((data, draws(&fields.fields("draws")?, data.layout)?))
 }
 
 /// Makes R's arrays for `count` draws, lets `fill` write them, and returns them as a named list.
@@ -131,4 +156,24 @@ pub fn draws_to_r(
         arrays: arrays.each_mut().map(values_mut),
     })?;
     Ok(List::from_pairs(ARRAYS.into_iter().zip(arrays)).into())
+}
+
+// For the bindings that still read `Fields`.
+#[allow(dead_code)]
+pub fn data<'a>(design: &Fields<'a>) -> Result<Data<'a>> {
+    design.read()
+}
+#[allow(dead_code)]
+pub fn factored<'a>(problem: &Fields<'a>) -> Result<(Data<'a>, Moments)> {
+    problem
+        .read()
+        .map(|Factored(data, moments)| (data, moments))
+}
+#[allow(dead_code)]
+pub fn problem(value: &Robj) -> Result<Problem<'_>> {
+    Ok(read(value, "problem")?)
+}
+#[allow(dead_code)]
+pub fn fit(value: &Robj) -> Result<(Data<'_>, Draws<'_>)> {
+    Ok(read(value, "fit").map(|fit: StoredFit<'_>| (fit.data, fit.draws))?)
 }

@@ -1,98 +1,89 @@
 //! Models and their hypotheses, read from the lists that R builds.
 
-use crate::convert::{Fields, malformed};
-use cointbma_core::Result;
+use crate::convert::*;
+use cointbma_core::linalg::Mat;
+use cointbma_core::model::design::Layout;
 use cointbma_core::model::{
     Block, Break, BreakKind, Deterministic, Exogeneity, Family, Model, Restriction, Span, Structure,
 };
-use extendr_api::prelude::Robj;
 
-/// Reads a list made by R's `model_codes()`.
-pub fn models(value: &Robj) -> Result<Vec<Model>> {
-    let codes = Fields::new(value)?;
-    let (rank, lags) = (codes.integers("rank")?, codes.integers("lags")?);
-    let (cases, restriction) = (codes.indices("deterministic")?, codes.indices("beta")?);
-    let exogeneity = codes.indices("exogeneity")?;
-    let (break_at, in_mean) = (
-        codes.integers("break_at")?,
-        codes.integers("break_in_mean")?,
-    );
-    let later_cases = codes.indices("deterministic_after")?;
-    let change = |i: usize| Break {
-        at: break_at[i] as usize,
-        kind: if in_mean[i] == 1 {
-            BreakKind::Mean
-        } else {
-            BreakKind::Relation
+/// A list made by R's `model_codes()`.
+pub struct Models(pub Vec<Model>);
+
+input! { Models, |
+    rank: &[i32], lags: &[i32], deterministic: Indices, beta: Indices, exogeneity: Indices,
+    break_at: &[i32], break_in_mean: &[i32], deterministic_after: Indices,
+| {
+    let model = |i: usize| {
+        let case = |cases: &Indices| Deterministic::ALL.get(*cases.0.get(i)?).copied();
+        let count = |values: &[i32]| usize::try_from(*values.get(i)?).ok();
+        let kind = [BreakKind::Relation, BreakKind::Mean].get(count(break_in_mean)?)?;
+        let (at, after) = (count(break_at).filter(|&at| at > 0), case(&deterministic_after)?);
+        let family = Family {
+            change: at.map(|at| Break { at, kind: *kind, deterministic: after }),
+            lags: count(lags).filter(|&lags| lags > 0)?,
+            deterministic: case(&deterministic)?,
+            restriction: *beta.0.get(i)?,
+            exogeneity: *exogeneity.0.get(i)?,
+        };
+        Some(Model { rank: count(rank)?, family })
+    };
+    Self((0..rank.len()).map(model).collect::<Option<_>>().ok_or_else(Damage::default)?)
+}}
+
+// The `structure` of a fit.
+input! { Structure, |beta: _, exogeneity: _| Self { restrictions: beta, exogeneity } }
+
+/// Whether the hypotheses are about data with this layout.
+pub fn check_structure(structure: &Structure, layout: Layout) -> Checked<()> {
+    let (n, rows) = (layout.series, layout.relation_rows());
+    let mut blocks = structure.restrictions.iter().flat_map(|r| &r.0).flatten();
+    let sized = blocks.all(|block| match &block.span {
+        Span::Affine(relations, basis) => basis.nrows() == relations * rows,
+        span => span.basis().nrows() == rows,
+    });
+    require(sized, "structure$beta")?;
+    let sized = structure.exogeneity.iter().all(|form| match form {
+        Exogeneity::None => true,
+        Exogeneity::Series { exogenous, .. } => exogenous.iter().all(|&i| i < n),
+        Exogeneity::Loadings(basis) => basis.nrows() == n,
+    });
+    require(sized, "structure$exogeneity")
+}
+
+input! { struct CaseBlocks { blocks: Vec<Block> } }
+
+// A list made by R's `resolve_beta()`.
+input! { Restriction, |cases: Vec<CaseBlocks>| {
+    let cases: [CaseBlocks; 5] = cases.try_into().map_err(|_| damaged("cases"))?;
+    Self(cases.map(|case| case.blocks))
+}}
+
+input! { Block, |basis: Mat, relations: Option<usize>, affine: bool, free_const: _, free_trend: _| {
+    require(basis.is_all_finite(), "basis")?;
+    let span = match relations {
+        None => Span::Rest(basis),
+        Some(relations) if affine => Span::Affine(relations, basis),
+        Some(relations) => Span::Shared(relations, basis),
+    };
+    Self { span, free_terms: [free_const, free_trend] }
+}}
+
+// A list made by R's `resolve_exogeneity()`.
+input! { Exogeneity, |basis: _, exogenous: _, strong: Option<bool>, short_run: Option<bool>| {
+    match (basis, exogenous) {
+        (Some(basis), _) => Self::Loadings(basis),
+        (None, None) => Self::None,
+        (None, Some(Indices(exogenous))) => Self::Series {
+            exogenous,
+            strong: strong.ok_or_else(|| damaged("strong"))?,
+            short_run: short_run.ok_or_else(|| damaged("short_run"))?,
         },
-        deterministic: Deterministic::ALL[later_cases[i]],
-    };
-    let model = |i: usize| Model {
-        rank: rank[i] as usize,
-        family: Family {
-            change: (break_at[i] > 0).then(|| change(i)),
-            lags: lags[i] as usize,
-            deterministic: Deterministic::ALL[cases[i]],
-            restriction: restriction[i],
-            exogeneity: exogeneity[i],
-        },
-    };
-    Ok((0..rank.len()).map(model).collect())
-}
-
-/// Reads the `structure` of a fit.
-pub fn structure(fields: &Fields<'_>) -> Result<Structure> {
-    Ok(Structure {
-        restrictions: fields
-            .records("beta")?
-            .iter()
-            .map(restriction)
-            .collect::<Result<_>>()?,
-        exogeneity: fields
-            .records("exogeneity")?
-            .iter()
-            .map(exogeneity)
-            .collect::<Result<_>>()?,
-    })
-}
-
-/// Reads a list made by R's `resolve_beta()`.
-pub fn restriction(fields: &Fields<'_>) -> Result<Restriction> {
-    let blocks = |case: &Fields<'_>| case.records("blocks")?.iter().map(block).collect();
-    let cases: Vec<Vec<Block>> = fields
-        .records("cases")?
-        .iter()
-        .map(blocks)
-        .collect::<Result<_>>()?;
-    Ok(Restriction(
-        cases.try_into().map_err(|_| malformed("cases"))?,
-    ))
-}
-
-fn block(fields: &Fields<'_>) -> Result<Block> {
-    let basis = fields.matrix("basis")?.to_owned();
-    let span = match (fields.has("relations"), fields.flag("affine")?) {
-        (false, _) => Span::Rest(basis),
-        (true, false) => Span::Shared(fields.count("relations")?, basis),
-        (true, true) => Span::Affine(fields.count("relations")?, basis),
-    };
-    Ok(Block {
-        span,
-        free_terms: [fields.flag("free_const")?, fields.flag("free_trend")?],
-    })
-}
-
-/// Reads a list made by R's `resolve_exogeneity()`.
-pub fn exogeneity(fields: &Fields<'_>) -> Result<Exogeneity> {
-    if fields.has("basis") {
-        return Ok(Exogeneity::Loadings(fields.matrix("basis")?.to_owned()));
     }
-    if !fields.has("exogenous") {
-        return Ok(Exogeneity::None);
-    }
-    Ok(Exogeneity::Series {
-        exogenous: fields.indices("exogenous")?,
-        strong: fields.flag("strong")?,
-        short_run: fields.flag("short_run")?,
-    })
+}}
+
+// For the bindings that still read `Fields`.
+#[allow(dead_code)]
+pub fn models(value: &extendr_api::Robj) -> cointbma_core::Result<Vec<Model>> {
+    Ok(read::<Models>(value, "models")?.0)
 }

@@ -1,67 +1,81 @@
 //! Bindings for the core module of the same name.
 
-use crate::convert::{self, Fields, known, malformed, respond, run};
-use crate::objects;
-use crate::pic::{normals_to_r, search, series};
-use crate::shocks::{future_volatility, shock_model};
+use crate::convert::*;
+use crate::objects::StoredFit;
+use crate::pic::{checked_search, normals_to_r};
 use cointbma_core::Result;
 use cointbma_core::backtest::{
     Marginal, Minnesota, Scores, after_trace_test, random_walk, score_draws, score_normal,
     score_sample,
 };
-use cointbma_core::classical::pic::{BayesModel, Levels, Normal, Sample};
+use cointbma_core::classical::pic::{BayesModel, Levels, Normal, Sample, Search, Series};
 use cointbma_core::control::Control;
 use cointbma_core::dynamics::var::Forecaster;
 use cointbma_core::linalg::MatRef;
 use cointbma_core::model::Deterministic;
 use cointbma_core::model::design::Moments;
-use extendr_api::prelude::{Robj, RobjItertools as _, extendr, extendr_module, list};
+use cointbma_core::numerics::random::Seed;
+use extendr_api::prelude::{List, Robj, RobjItertools as _, list};
 
-/// The model that `spec` describes, and its cointegrating rank if it has one.
-fn normal_model(sample: &Sample<'_>, spec: &Fields<'_>) -> Result<(BayesModel, Option<usize>)> {
-    let model = match spec.text("kind")?.as_str() {
-        "var" => BayesModel::fixed(sample, spec.flag("univariate")?, None)?,
-        "random_walk" => random_walk(sample)?,
-        "minnesota" => Minnesota {
-            tightness: spec.number("tightness")?,
-            cross: spec.number("cross")?,
-            decay: spec.number("decay")?,
-        }
-        .model(sample)?,
-        "pic" => {
-            let chosen = search(spec, sample.layout().series)?.select(sample)?;
-            if let Levels::Rank(rank) = chosen.levels {
-                return Ok((chosen.model, Some(rank)));
-            }
-            chosen.model
-        }
-        "johansen" => {
-            let moments = Moments::new(&sample.series.data, &Control::default())?;
-            let case = *(Deterministic::ALL.get(spec.count("case")?)).ok_or(malformed("case"))?;
-            let rank = spec.optional("rank", Fields::count)?;
-            let (model, rank) =
-                after_trace_test(sample, &moments, case, rank, spec.number("size")?)?;
-            return Ok((model, Some(rank)));
-        }
-        _ => return Err(malformed("kind")),
-    };
-    Ok((model, None))
+/// A model whose forecasts are normal.
+enum Rival {
+    Var { univariate: bool },
+    RandomWalk,
+    Minnesota(Minnesota),
+    Pic(Search),
+    Johansen(TraceTestRule),
 }
 
-#[extendr]
-fn normal_forecast(design: Robj, spec: Robj, future: Robj) -> Robj {
-    respond(|| {
-        let sample = series(&Fields::new(&design)?)?.whole();
-        let (model, rank) = normal_model(&sample, &Fields::new(&spec)?)?;
-        let future = convert::matrix(&future)?;
-        let periods = model.forecast(&sample.series.data, sample.end(), future)?;
-        let rank = rank.map(|rank| rank as i32);
-        Ok(list!(normals = normals_to_r(periods.iter()), rank = rank).into())
+input! { Minnesota { tightness, cross, decay } }
+input! { struct TraceTestRule { case: usize, rank: Option<usize>, size: f64 } }
+
+impl FromR<'_> for Rival {
+    fn from_r(spec: &Robj) -> Checked<Self> {
+        Ok(match String::from_element(spec, "kind")?.as_str() {
+            "var" => Self::Var {
+                univariate: bool::from_element(spec, "univariate")?,
+            },
+            "random_walk" => Self::RandomWalk,
+            "minnesota" => Self::Minnesota(FromR::from_r(spec)?),
+            "pic" => Self::Pic(FromR::from_r(spec)?),
+            "johansen" => Self::Johansen(FromR::from_r(spec)?),
+            _ => return Err(damaged("kind")),
+        })
+    }
+}
+
+/// The fitted model, and its cointegrating rank if it has one.
+fn normal_model(sample: &Sample<'_>, spec: Rival) -> Result<(BayesModel, Option<usize>)> {
+    Ok(match spec {
+        Rival::Var { univariate } => (BayesModel::fixed(sample, univariate, None)?, None),
+        Rival::RandomWalk => (random_walk(sample)?, None),
+        Rival::Minnesota(prior) => (prior.model(sample)?, None),
+        Rival::Pic(search) => {
+            let chosen = checked_search(search, sample.layout().series)?.select(sample)?;
+            match chosen.levels {
+                Levels::Rank(rank) => (chosen.model, Some(rank)),
+                _ => (chosen.model, None),
+            }
+        }
+        Rival::Johansen(rule) => {
+            let moments = Moments::new(&sample.series.data, &Control::default())?;
+            let case = *Deterministic::ALL.get(rule.case).ok_or(damaged("case"))?;
+            let (model, rank) = after_trace_test(sample, &moments, case, rule.rank, rule.size)?;
+            (model, Some(rank))
+        }
     })
 }
 
+fn normal_forecast(design: Series, spec: Rival, future: MatRef) -> Result<List> {
+    let sample = design.whole();
+    let (model, rank) = normal_model(&sample, spec)?;
+    let periods = model.forecast(&sample.series.data, sample.end(), future)?;
+    let rank = rank.map(|rank| rank as i32);
+    Ok(list!(normals = normals_to_r(periods.iter()), rank = rank))
+}
+
 /// `cells` has one value for each series within each period, and `joint` one for each period.
-fn scores_to_r(periods: &[Scores]) -> Robj {
+fn scores_to_r(periods: &[Scores]) -> List {
     let all: Vec<&Marginal> = periods.iter().flat_map(|p| &p.marginals).collect();
     let column = |pick: fn(&Marginal) -> f64| all.iter().map(|m| known(pick(m))).collect_robj();
     let cells = list!(
@@ -75,84 +89,72 @@ fn scores_to_r(periods: &[Scores]) -> Robj {
         log_score = column(|m| m.log_score)
     );
     let joint = periods.iter().map(|p| known(p.log_score)).collect_robj();
-    list!(cells = cells, joint = joint).into()
+    list!(cells = cells, joint = joint)
 }
 
-/// `normals` is laid out as [`normals_to_r`] leaves it, and `outcomes` has a row for each period.
-#[extendr]
-fn score_normals(normals: Robj, outcomes: Robj, level: f64) -> Robj {
-    respond(|| {
-        let (normals, outcomes) = (Fields::new(&normals)?, convert::matrix(&outcomes)?);
-        let n = outcomes.ncols();
-        let means = normals.reals("mean")?.chunks_exact(n);
-        let covariances = normals.reals("covariance")?.chunks_exact(n * n);
-        let score = |((mean, covariance), outcome): ((&[f64], &[f64]), Vec<f64>)| {
-            let forecast = Normal {
-                mean: mean.to_vec(),
-                covariance: MatRef::from_column_major_slice(covariance, n, n).to_owned(),
-            };
-            score_normal(&forecast, &outcome, level)
+input! {
+    /// Forecasts as [`normals_to_r`] leaves them.
+    struct StoredNormals<'a> { mean: &'a [f64], covariance: &'a [f64] }
+}
+
+/// `outcomes` has a row for each period.
+fn score_normals(normals: StoredNormals, outcomes: MatRef, level: f64) -> Result<List> {
+    let n = outcomes.ncols();
+    let moments = (normals.mean.chunks_exact(n)).zip(normals.covariance.chunks_exact(n * n));
+    let score = |((mean, covariance), outcome): ((&[f64], &[f64]), Vec<f64>)| {
+        let forecast = Normal {
+            mean: mean.to_vec(),
+            covariance: MatRef::from_column_major_slice(covariance, n, n).to_owned(),
         };
-        let rows = outcomes.row_iter().map(|row| row.iter().copied().collect());
-        let periods: Result<Vec<Scores>> = means.zip(covariances).zip(rows).map(score).collect();
-        Ok(scores_to_r(&periods?))
-    })
+        score_normal(&forecast, &outcome, level)
+    };
+    let rows = outcomes.row_iter().map(|row| row.iter().copied().collect());
+    let periods: Result<Vec<Scores>> = moments.zip(rows).map(score).collect();
+    Ok(scores_to_r(&periods?))
 }
 
 /// `paths` is an array of draws by periods by series.
-#[extendr]
-fn score_paths(paths: &[f64], outcomes: Robj, level: f64) -> Robj {
-    respond(|| {
-        let outcomes = convert::matrix(&outcomes)?;
-        let (horizon, n) = outcomes.shape();
-        let draws = paths.len() / (horizon * n);
-        let marginal = |period: usize, i: usize| {
-            let mut sample = paths[(i * horizon + period) * draws..][..draws].to_vec();
-            score_sample(&mut sample, outcomes[(period, i)], level)
-        };
-        let score = |period| {
-            Ok(Scores {
-                marginals: (0..n).map(|i| marginal(period, i)).collect::<Result<_>>()?,
-                log_score: f64::NAN,
-            })
-        };
-        let periods: Result<Vec<Scores>> = (0..horizon).map(score).collect();
-        Ok(scores_to_r(&periods?))
-    })
+fn score_paths(paths: &[f64], outcomes: MatRef, level: f64) -> Result<List> {
+    let (horizon, n) = outcomes.shape();
+    let draws = paths.len() / (horizon * n);
+    let marginal = |period: usize, i: usize| {
+        let mut sample = paths[(i * horizon + period) * draws..][..draws].to_vec();
+        score_sample(&mut sample, outcomes[(period, i)], level)
+    };
+    let score = |period| {
+        Ok(Scores {
+            marginals: (0..n).map(|i| marginal(period, i)).collect::<Result<_>>()?,
+            log_score: f64::NAN,
+        })
+    };
+    let periods: Result<Vec<Scores>> = (0..horizon).map(score).collect();
+    Ok(scores_to_r(&periods?))
 }
 
-#[extendr]
 fn score_fit(
-    fit: Robj,
-    future: Robj,
-    outcomes: Robj,
+    fit: StoredFit,
+    future: MatRef,
+    outcomes: MatRef,
     level: f64,
-    seed: i32,
-    control: Robj,
-) -> Robj {
-    respond(|| {
-        let (data, draws) = objects::fit(&fit)?;
-        let shocks = shock_model(&fit)?;
-        let forecaster = Forecaster {
-            draws,
-            data,
-            future: convert::matrix(&future)?,
-            shocks: &*shocks,
-            seed: convert::seed(seed),
-        };
-        let outcomes = convert::matrix(&outcomes)?;
-        let volatility = future_volatility(&fit)?;
-        let periods = run(&control, |control| {
-            score_draws(&forecaster, volatility.as_ref(), outcomes, level, control)
-        })?;
-        Ok(scores_to_r(&periods))
-    })
+    seed: Seed,
+    control: Runner,
+) -> Result<List> {
+    let (data, draws, shocks) = (fit.data, fit.draws, &*fit.shock_model());
+    let forecaster = Forecaster {
+        draws,
+        data,
+        future,
+        shocks,
+        seed,
+    };
+    let moving = fit.future_volatility();
+    let periods = control.run(|c| score_draws(&forecaster, moving.as_ref(), outcomes, level, c))?;
+    Ok(scores_to_r(&periods))
 }
 
-extendr_module! {
-    mod backtest;
-    fn normal_forecast;
-    fn score_normals;
-    fn score_paths;
-    fn score_fit;
+export! { backtest;
+    normal_forecast(design, spec, future),
+    score_normals(normals, outcomes, level),
+    score_paths(paths, outcomes, level),
+    score_fit(fit, future, outcomes, level, seed, control),
 }

@@ -3,140 +3,118 @@
 mod read;
 mod write;
 
-pub use read::{search, series};
+pub use read::checked_search;
 pub use write::normals_to_r;
 
-use crate::convert::{self, Fields, matrix_to_r, respond, run};
+use crate::convert::{Runner, export, input, matrix_to_r, require};
 use cointbma_core::Result;
 use cointbma_core::classical::pic::{
-    Criterion, Fit, Noise, NormalPrior, Sample, evolve, log_odds_path, order_scores, rank_scores,
+    Criterion, Fit, Hypothesis, Noise, NormalPrior, Sample, Search, Series, evolve, log_odds_path,
+    order_scores, rank_scores,
 };
-use cointbma_core::linalg::Mat;
-use extendr_api::prelude::{Robj, RobjItertools as _, extendr, extendr_module, list};
+use cointbma_core::linalg::{Mat, MatRef};
+use extendr_api::prelude::{List, Robj, RobjItertools as _, list};
+use read::{checked_hypothesis, square};
 
-#[extendr]
-fn pic_scores(design: Robj, predictive: bool, rank: bool) -> Robj {
-    respond(|| {
-        let sample = series(&Fields::new(&design)?)?.whole();
-        let scores = match (rank, predictive) {
-            (true, _) => rank_scores(&sample),
-            (false, true) => order_scores(&sample, Criterion::Picf),
-            (false, false) => order_scores(&sample, Criterion::Pic),
-        }?;
-        let each = || scores.iter();
-        Ok(list!(
-            lags = each().map(|s| s.order.lags as i32).collect_robj(),
-            trend = each().map(|s| s.order.powers as i32 - 1).collect_robj(),
-            rank = each().map(|s| s.rank.map(|r| r as i32)).collect_robj(),
-            log_pic = each().map(|s| s.log_pic).collect_robj()
-        )
-        .into())
-    })
+fn pic_scores(design: Series, predictive: bool, rank: bool) -> Result<List> {
+    let scores = match (rank, predictive) {
+        (true, _) => rank_scores(&design.whole()),
+        (false, true) => order_scores(&design.whole(), Criterion::Picf),
+        (false, false) => order_scores(&design.whole(), Criterion::Pic),
+    }?;
+    let each = || scores.iter();
+    Ok(list!(
+        lags = each().map(|s| s.order.lags as i32).collect_robj(),
+        trend = each().map(|s| s.order.powers as i32 - 1).collect_robj(),
+        rank = each().map(|s| s.rank.map(|r| r as i32)).collect_robj(),
+        log_pic = each().map(|s| s.log_pic).collect_robj()
+    ))
 }
 
 /// How many leading rows PICF conditions on.
-#[extendr]
-fn pic_start_up(design: Robj) -> Robj {
-    respond(|| {
-        let first = series(&Fields::new(&design)?)?.whole().shortest();
-        Ok((first.end() as i32).into())
-    })
+fn pic_start_up(design: Series) -> Result<i32> {
+    Ok(design.whole().shortest().end() as i32)
 }
 
-/// The model that R's `pic_model()` describes in `settings`.
-fn restricted_fit(sample: &Sample<'_>, settings: &Fields<'_>) -> Result<(Fit, Noise)> {
+input! {
+    /// The model that R's `pic_model()` describes.
+    struct PicSettings<'a> {
+        hypothesis: Hypothesis, sigma: Option<&'a [f64]>, prior: Option<PriorMoments<'a>>
+    }
+}
+
+input! { struct PriorMoments<'a> { mean: &'a [f64], variance: &'a [f64] } }
+
+fn restricted_fit(sample: &Sample<'_>, settings: PicSettings) -> Result<(Fit, Noise)> {
     let size = sample.layout().series * sample.layout().regressors();
-    let restriction = read::hypothesis(&settings.fields("hypothesis")?, size)?.restriction(size)?;
-    let noise = match settings.has("sigma") {
-        true => Noise::new(read::square(settings, "sigma", sample.layout().series)?)?,
-        false => sample.estimate_noise(&restriction)?,
+    let restriction = checked_hypothesis(settings.hypothesis, size)?.restriction(size)?;
+    let noise = match settings.sigma {
+        Some(sigma) => Noise::new(square(sigma, sample.layout().series, "sigma")?)?,
+        None => sample.estimate_noise(&restriction)?,
     };
-    let prior = match settings.has("prior") {
-        true => {
-            let prior = settings.fields("prior")?;
-            let mean = read::sized(&prior, "mean", restriction.parameters())?;
-            let variance = read::square(&prior, "variance", mean.len())?;
-            Some(NormalPrior::new(mean.to_vec(), variance)?)
-        }
-        false => None,
-    };
-    let fit = Fit::new(sample, restriction, &noise, prior.as_ref())?;
+    let prior = settings.prior.map(|PriorMoments { mean, variance }| {
+        require(mean.len() == restriction.parameters(), "mean")?;
+        NormalPrior::new(mean.to_vec(), square(variance, mean.len(), "variance")?)
+    });
+    let fit = Fit::new(sample, restriction, &noise, prior.transpose()?.as_ref())?;
     Ok((fit, noise))
 }
 
-#[extendr]
-fn pic_fit(design: Robj, settings: Robj) -> Robj {
-    respond(|| {
-        let sample = series(&Fields::new(&design)?)?.whole();
-        let (fit, noise) = restricted_fit(&sample, &Fields::new(&settings)?)?;
-        Ok(list!(
-            coefficients = matrix_to_r(fit.coefficients.as_ref()),
-            covariance = matrix_to_r(fit.coefficient_covariance().as_ref()),
-            sigma = matrix_to_r(noise.covariance().as_ref()),
-            parameters = fit.estimate.len() as i32,
-            log_measure = fit.log_measure
-        )
-        .into())
-    })
+fn pic_fit(design: Series, settings: PicSettings) -> Result<List> {
+    let (fit, noise) = restricted_fit(&design.whole(), settings)?;
+    Ok(list!(
+        coefficients = matrix_to_r(fit.coefficients.as_ref()),
+        covariance = matrix_to_r(fit.coefficient_covariance().as_ref()),
+        sigma = matrix_to_r(noise.covariance().as_ref()),
+        parameters = fit.estimate.len() as i32,
+        log_measure = fit.log_measure
+    ))
 }
 
-#[extendr]
-fn pic_fit_forecast(design: Robj, settings: Robj, future: Robj) -> Robj {
-    respond(|| {
-        let sample = series(&Fields::new(&design)?)?.whole();
-        let (fit, noise) = restricted_fit(&sample, &Fields::new(&settings)?)?;
-        let model = fit.into_model(&sample, noise);
-        let future = convert::matrix(&future)?;
-        let periods = model.forecast(&sample.series.data, sample.end(), future)?;
-        Ok(normals_to_r(periods.iter()))
-    })
+fn pic_fit_forecast(design: Series, settings: PicSettings, future: MatRef) -> Result<Robj> {
+    let sample = design.whole();
+    let (fit, noise) = restricted_fit(&sample, settings)?;
+    let model = fit.into_model(&sample, noise);
+    let periods = model.forecast(&sample.series.data, sample.end(), future)?;
+    Ok(normals_to_r(periods.iter()))
 }
 
-#[extendr]
-fn pic_odds(design: Robj, test: Robj, control: Robj) -> Robj {
-    respond(|| {
-        let (series, test) = (series(&Fields::new(&design)?)?, Fields::new(&test)?);
-        let size = series.data.layout.series * series.data.layout.regressors();
-        let hypotheses = (test.records("hypotheses")?.iter())
-            .map(|fields| read::hypothesis(fields, size)?.constraints(size))
-            .collect::<Result<Vec<_>>>()?;
-        let rows = test.count("rows")?;
-        let path = run(&control, |control| {
-            log_odds_path(series, &hypotheses, rows, control)
-        })?;
-        let log_odds = Mat::from_fn(path.len(), hypotheses.len(), |t, j| path[t][j]);
-        Ok(list!(
-            log_odds = matrix_to_r(log_odds.as_ref()),
-            restrictions = hypotheses.iter().map(|h| h.count() as i32).collect_robj()
-        )
-        .into())
-    })
+input! { struct OddsRequest { hypotheses: Vec<Hypothesis>, rows: usize } }
+
+fn pic_odds(design: Series, test: OddsRequest, control: Runner) -> Result<List> {
+    let size = design.data.layout.series * design.data.layout.regressors();
+    let hypotheses = (test.hypotheses.into_iter())
+        .map(|hypothesis| checked_hypothesis(hypothesis, size)?.constraints(size))
+        .collect::<Result<Vec<_>>>()?;
+    let path = control.run(|control| log_odds_path(design, &hypotheses, test.rows, control))?;
+    let log_odds = Mat::from_fn(path.len(), hypotheses.len(), |t, j| path[t][j]);
+    Ok(list!(
+        log_odds = matrix_to_r(log_odds.as_ref()),
+        restrictions = hypotheses.iter().map(|h| h.count() as i32).collect_robj()
+    ))
 }
 
-#[extendr]
-fn pic_evolve(design: Robj, settings: Robj, fixed: Robj, rows: i32, control: Robj) -> Robj {
-    respond(|| {
-        let evolving = series(&Fields::new(&design)?)?;
-        let fixed = series(&Fields::new(&fixed)?)?;
-        let search = search(&Fields::new(&settings)?, evolving.data.layout.series)?;
-        let periods = run(&control, |control| {
-            evolve(evolving, &search, fixed, rows as usize, control)
-        })?;
-        Ok(list!(
-            models = write::selections_to_r(periods.iter().map(|period| &period.selection)),
-            forecast = normals_to_r(periods.iter().map(|period| &period.forecast)),
-            fixed = normals_to_r(periods.iter().map(|period| &period.fixed))
-        )
-        .into())
-    })
+fn pic_evolve(
+    design: Series,
+    settings: Search,
+    fixed: Series,
+    rows: usize,
+    control: Runner,
+) -> Result<List> {
+    let search = checked_search(settings, design.data.layout.series)?;
+    let periods = control.run(|control| evolve(design, &search, fixed, rows, control))?;
+    Ok(list!(
+        models = write::selections_to_r(periods.iter().map(|period| &period.selection)),
+        forecast = normals_to_r(periods.iter().map(|period| &period.forecast)),
+        fixed = normals_to_r(periods.iter().map(|period| &period.fixed))
+    ))
 }
 
-extendr_module! {
-    mod pic;
-    fn pic_scores;
-    fn pic_start_up;
-    fn pic_fit;
-    fn pic_fit_forecast;
-    fn pic_odds;
-    fn pic_evolve;
+export! { pic;
+    pic_scores(design, predictive, rank),
+    pic_start_up(design),
+    pic_fit(design, settings),
+    pic_fit_forecast(design, settings, future),
+    pic_odds(design, test, control),
+    pic_evolve(design, settings, fixed, rows, control),
 }

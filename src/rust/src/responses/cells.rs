@@ -1,25 +1,19 @@
 //! What R asks to know of each quantity, and the answer.
 
-use crate::convert::{Fields, summaries_to_r, values_mut, zeros};
-use cointbma_core::Result;
+use crate::convert::{input, summaries_to_r, values_mut, zeros};
 use cointbma_core::numerics::summary::{Cell, Report, Summary};
 use extendr_api::prelude::*;
 
-/// Reads the `report` of a request, made by R's `new_report()`.
-pub fn report<'a>(request: &Fields<'a>) -> Result<Report<'a>> {
-    let report = request.fields("report")?;
-    let numbers = |name| {
-        report
-            .optional(name, Fields::reals)
-            .map(Option::unwrap_or_default)
-    };
-    Ok(Report {
-        probabilities: numbers("probabilities")?,
-        regions: numbers("regions")?,
-        profile: report.flag("profile")?,
-        draws: report.flag("draws")?,
-    })
-}
+// A list made by R's `new_report()`.
+input!(Report<'a>, |probabilities: Option<_>,
+                    regions: Option<_>,
+                    profile: _,
+                    draws: _| Self {
+    probabilities: probabilities.unwrap_or_default(),
+    regions: regions.unwrap_or_default(),
+    profile,
+    draws,
+});
 
 /// The cells' `summaries`; their `draws`, one cell in each column; and the tables `regions`, `curves`
 /// and `masses`, which number cells and levels from 1.

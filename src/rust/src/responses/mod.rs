@@ -2,183 +2,140 @@
 
 pub mod cells;
 
-use crate::convert::{Fields, malformed, respond, run};
-use crate::objects;
-use cells::{cells_to_r, report};
+use crate::convert::*;
+use crate::estimates::relations;
+use crate::objects::StoredFit;
+use cells::cells_to_r;
 use cointbma_core::Result;
-use cointbma_core::dynamics::estimates::{Regime, Relations};
+use cointbma_core::dynamics::estimates::Regime;
 use cointbma_core::dynamics::responses::{
     Group, Identification, Responses, Transform, largest_roots,
 };
-use cointbma_core::numerics::summary::Cell;
-use extendr_api::prelude::*;
+use cointbma_core::linalg::MatRef;
+use cointbma_core::numerics::summary::{Cell, Report};
+use extendr_api::Robj;
 
-/// The shocks that R's `identify_shocks()` describes.
-pub struct Shocks {
-    identify: String,
-    order: Vec<usize>,
-    /// Columns of the impact matrix. The two after its last are the permanent and transitory groups.
-    chosen: Vec<usize>,
+input! {
+    /// The shocks that R's `identify_shocks()` describes.
+    pub struct ChosenShocks {
+        identify: String,
+        order: Indices,
+        /// Columns of the impact matrix. The two after its last are the permanent and transitory groups.
+        chosen: Indices,
+    }
 }
 
-impl Shocks {
-    pub fn read(request: &Fields<'_>) -> Result<Self> {
-        let fields = request.fields("shocks")?;
-        Ok(Self {
-            identify: fields.text("identify")?,
-            order: fields.indices("order")?,
-            chosen: fields.indices("chosen")?,
-        })
-    }
-
+impl ChosenShocks {
     pub fn identification(&self) -> Result<Identification<'_>> {
-        let grouped = self.chosen.iter().all(|&shock| shock >= self.order.len());
+        let order = &self.order.0;
+        let grouped = self.chosen.0.iter().all(|&shock| shock >= order.len());
         Ok(match self.identify.as_str() {
             "unit" => Identification::Unit,
-            "cholesky" => Identification::Cholesky(&self.order),
+            "cholesky" => Identification::Cholesky(order),
             "generalised" => Identification::Generalised,
             "permanent" if grouped => Identification::PermanentGroups,
-            "permanent" => Identification::Permanent(&self.order),
-            _ => return Err(malformed("identify")),
+            "permanent" => Identification::Permanent(order),
+            _ => return Err(damaged("identify").into()),
         })
     }
 
     pub fn groups(&self) -> Vec<Group> {
-        let group = |&shock: &usize| match shock.checked_sub(self.order.len()) {
+        let group = |&shock: &usize| match shock.checked_sub(self.order.0.len()) {
             None => Group::Shock(shock),
             Some(0) => Group::Permanent,
             Some(_) => Group::Transitory,
         };
-        self.chosen.iter().map(group).collect()
+        self.chosen.0.iter().map(group).collect()
     }
 }
 
-/// Reads a list made by R's `response_request()`, and runs `work` on it.
-fn with_responses(
-    fit: &Robj,
-    request: &Fields<'_>,
-    control: &Robj,
-    work: &(dyn Fn(&Responses<'_>, &Shocks) -> Result<Vec<Cell>> + Sync),
-) -> Result<Robj> {
-    let (_, draws) = objects::fit(fit)?;
-    let shocks = Shocks::read(request)?;
-    let transform = match request.text("transform")?.as_str() {
-        "level" => Transform::Level,
-        "difference" => Transform::Difference,
-        "cumulative" => Transform::Cumulative,
-        _ => return Err(malformed("transform")),
+input! { Transform: "level" => Level, "difference" => Difference, "cumulative" => Cumulative }
+
+input! {
+    /// A list made by R's `response_request()`. Each of the last three serves one binding.
+    struct ResponseRequest<'a> {
+        shocks: ChosenShocks,
+        transform: Transform,
+        row: Index,
+        periods: Indices,
+        weights: MatRef<'a>,
+        report: Report<'a>,
+        rescale: Option<bool>,
+        frequencies: Option<&'a [f64]>,
+        variables: Option<Indices>,
+    }
+}
+
+impl ResponseRequest<'_> {
+    fn run(
+        &self,
+        fit: StoredFit,
+        control: Runner,
+        work: &(dyn Fn(&Responses<'_>) -> Result<Vec<Cell>> + Sync),
+    ) -> Result<Robj> {
+        let cells = control.run(|control| {
+            work(&Responses {
+                draws: fit.draws,
+                row: self.row.0,
+                identification: self.shocks.identification()?,
+                weights: self.weights,
+                transform: self.transform,
+                horizons: &self.periods.0,
+                report: self.report,
+                control,
+            })
+        })?;
+        Ok(cells_to_r(cells))
+    }
+}
+
+fn impulse_responses(fit: StoredFit, request: ResponseRequest, control: Runner) -> Result<Robj> {
+    request.run(fit, control, &|all| all.impulse(&request.shocks.chosen.0))
+}
+
+fn variance_shares(fit: StoredFit, request: ResponseRequest, control: Runner) -> Result<Robj> {
+    let (groups, rescale) = (request.shocks.groups(), request.rescale == Some(true));
+    request.run(fit, control, &|all| all.variance_shares(&groups, rescale))
+}
+
+fn long_run_impacts(fit: StoredFit, request: ResponseRequest, control: Runner) -> Result<Robj> {
+    request.run(fit, control, &|all| all.long_run(&request.shocks.chosen.0))
+}
+
+fn spectral_shares(fit: StoredFit, request: ResponseRequest, control: Runner) -> Result<Robj> {
+    let Some(&[low, high]) = request.frequencies else {
+        return Err(damaged("frequencies").into());
     };
-    let (row, horizons) = (request.count("row")? - 1, request.indices("periods")?);
-    let (weights, report) = (request.matrix("weights")?, report(request)?);
-    let cells = run(control, |control| {
-        let responses = Responses {
-            draws,
-            row,
-            identification: shocks.identification()?,
-            weights,
-            transform,
-            horizons: &horizons,
-            report,
-            control,
-        };
-        work(&responses, &shocks)
-    })?;
-    Ok(cells_to_r(cells))
+    request.run(fit, control, &|all| all.spectral_share(low..high))
 }
 
-#[extendr]
-fn impulse_responses(fit: Robj, request: Robj, control: Robj) -> Robj {
-    respond(|| {
-        with_responses(
-            &fit,
-            &Fields::new(&request)?,
-            &control,
-            &|responses, shocks| responses.impulse(&shocks.chosen),
-        )
+fn persistence_profiles(fit: StoredFit, request: ResponseRequest, control: Runner) -> Result<Robj> {
+    let Indices(variables) = request.variables.as_ref().ok_or(damaged("variables"))?;
+    let relations = relations(fit, variables.len(), variables)?;
+    request.run(fit, control, &|responses| {
+        let (draws, rank, control) = (responses.draws, variables.len(), responses.control);
+        let before: Vec<bool> = (draws.of_rank(rank).into_iter())
+            .map(|index| draws.break_at[index] > responses.row as i32)
+            .collect();
+        let normalise = |regime| relations.normalise(regime, variables, control);
+        let early = before.contains(&true).then(|| normalise(Regime::Before));
+        let (early, late) = (early.transpose()?, normalise(Regime::After)?);
+        let side = |position: usize| early.as_ref().filter(|_| before[position]).unwrap_or(&late);
+        responses.persistence(rank, &|position| side(position).draw(position))
     })
 }
 
-#[extendr]
-fn variance_shares(fit: Robj, request: Robj, control: Robj) -> Robj {
-    respond(|| {
-        let request = Fields::new(&request)?;
-        let rescale = request.flag("rescale")?;
-        with_responses(&fit, &request, &control, &|responses, shocks| {
-            responses.variance_shares(&shocks.groups(), rescale)
-        })
-    })
+input! { struct RootRequest { row: Index } }
+
+fn draw_roots(fit: StoredFit, request: RootRequest, control: Runner) -> Result<Vec<f64>> {
+    control.run(|control| largest_roots(fit.draws, request.row.0, control))
 }
 
-#[extendr]
-fn long_run_impacts(fit: Robj, request: Robj, control: Robj) -> Robj {
-    respond(|| {
-        with_responses(
-            &fit,
-            &Fields::new(&request)?,
-            &control,
-            &|responses, shocks| responses.long_run(&shocks.chosen),
-        )
-    })
-}
-
-#[extendr]
-fn spectral_shares(fit: Robj, request: Robj, control: Robj) -> Robj {
-    respond(|| {
-        let request = Fields::new(&request)?;
-        let &[low, high] = request.reals("frequencies")? else {
-            return Err(malformed("frequencies"));
-        };
-        with_responses(&fit, &request, &control, &|responses, _| {
-            responses.spectral_share(low..high)
-        })
-    })
-}
-
-/// The relations of the rank that has one for each of the request's `variables`, and those.
-pub fn relations<'a>(fit: &'a Robj, request: &Fields<'_>) -> Result<(Relations<'a>, Vec<usize>)> {
-    let ((data, draws), variables) = (objects::fit(fit)?, request.indices("variables")?);
-    let relations =
-        Relations::new(data, draws, variables.len()).ok_or_else(|| malformed("draws"))?;
-    Ok((relations, variables))
-}
-
-#[extendr]
-fn persistence_profiles(fit: Robj, request: Robj, control: Robj) -> Robj {
-    respond(|| {
-        let request = Fields::new(&request)?;
-        let (relations, variables) = relations(&fit, &request)?;
-        with_responses(&fit, &request, &control, &|responses, _| {
-            let (draws, rank, control) = (responses.draws, variables.len(), responses.control);
-            let before: Vec<bool> = (draws.of_rank(rank).into_iter())
-                .map(|index| draws.break_at[index] > responses.row as i32)
-                .collect();
-            let late = relations.normalise(Regime::After, &variables, control)?;
-            let early = match before.contains(&true) {
-                true => Some(relations.normalise(Regime::Before, &variables, control)?),
-                false => None,
-            };
-            let side =
-                |position: usize| early.as_ref().filter(|_| before[position]).unwrap_or(&late);
-            responses.persistence(rank, &|position| side(position).draw(position))
-        })
-    })
-}
-
-#[extendr]
-fn draw_roots(fit: Robj, request: Robj, control: Robj) -> Robj {
-    respond(|| {
-        let (_, draws) = objects::fit(&fit)?;
-        let row = Fields::new(&request)?.count("row")? - 1;
-        Ok(run(&control, |control| largest_roots(draws, row, control))?.into())
-    })
-}
-
-extendr_module! {
-    mod responses;
-    fn impulse_responses;
-    fn variance_shares;
-    fn long_run_impacts;
-    fn spectral_shares;
-    fn persistence_profiles;
-    fn draw_roots;
+export! { responses;
+    impulse_responses(fit, request, control),
+    variance_shares(fit, request, control),
+    long_run_impacts(fit, request, control),
+    spectral_shares(fit, request, control),
+    persistence_profiles(fit, request, control),
+    draw_roots(fit, request, control),
 }

@@ -1,72 +1,69 @@
 //! Bindings for what the draws say about the sample.
 
-use crate::convert::{self, Fields, respond, run};
-use crate::objects;
-use crate::responses::cells::{cells_to_r, report};
-use crate::responses::{Shocks, relations};
+use crate::convert::*;
+use crate::estimates::relations;
+use crate::objects::StoredFit;
+use crate::responses::ChosenShocks;
+use crate::responses::cells::cells_to_r;
+use cointbma_core::Result;
 use cointbma_core::dynamics::estimates::Regime;
 use cointbma_core::dynamics::scenarios::{Equilibrium, History, residual_checks};
-use extendr_api::prelude::*;
+use cointbma_core::linalg::MatRef;
+use cointbma_core::numerics::random::Seed;
+use cointbma_core::numerics::summary::Report;
+use extendr_api::prelude::{List, Robj, list};
 
-#[extendr]
-fn decompose_history(fit: Robj, request: Robj, control: Robj) -> Robj {
-    respond(|| {
-        let ((data, draws), request) = (objects::fit(&fit)?, Fields::new(&request)?);
-        let (shocks, series) = (Shocks::read(&request)?, request.indices("series")?);
-        let (groups, report) = (shocks.groups(), report(&request)?);
-        let history = History {
-            data,
+input! {
+    struct HistoryRequest<'a> { shocks: ChosenShocks, series: Indices, row: Index, report: Report<'a> }
+}
+
+fn decompose_history(fit: StoredFit, request: HistoryRequest, control: Runner) -> Result<Robj> {
+    let history = History {
+        data: fit.data,
+        draws: fit.draws,
+        identification: request.shocks.identification()?,
+        first_row: request.row.0,
+    };
+    let (groups, series) = (request.shocks.groups(), &request.series.0);
+    let cells = control.run(|c| history.decompose(&groups, series, request.report, c))?;
+    Ok(cells_to_r(cells))
+}
+
+input! {
+    struct EquilibriumRequest<'a> {
+        variables: Indices, levels: MatRef<'a>, centre: bool, report: Report<'a>
+    }
+}
+
+fn trace_equilibrium(fit: StoredFit, request: EquilibriumRequest, control: Runner) -> Result<Robj> {
+    let (draws, variables) = (fit.draws, &request.variables.0);
+    let relations = relations(fit, variables.len(), variables)?;
+    let cells = control.run(|control| {
+        let normalise = |regime| relations.normalise(regime, variables, control);
+        let before = draws.shape.breaks.then(|| normalise(Regime::Before));
+        let (before, after) = (before.transpose()?, normalise(Regime::After)?);
+        let equilibrium = Equilibrium {
             draws,
-            identification: shocks.identification()?,
-            first_row: request.count("row")? - 1,
+            rank: variables.len(),
+            regimes: [before.as_ref().unwrap_or(&after), &after],
+            levels: request.levels,
+            centre: request.centre,
         };
-        let cells = run(&control, |control| {
-            history.decompose(&groups, &series, report, control)
-        })?;
-        Ok(cells_to_r(cells))
-    })
+        equilibrium.errors(request.report, control)
+    })?;
+    Ok(cells_to_r(cells))
 }
 
-#[extendr]
-fn trace_equilibrium(fit: Robj, request: Robj, control: Robj) -> Robj {
-    respond(|| {
-        let ((_, draws), request) = (objects::fit(&fit)?, Fields::new(&request)?);
-        let (relations, variables) = relations(&fit, &request)?;
-        let (levels, centre) = (request.matrix("levels")?, request.flag("centre")?);
-        let report = report(&request)?;
-        let cells = run(&control, |control| {
-            let after = relations.normalise(Regime::After, &variables, control)?;
-            let before = match draws.shape.breaks {
-                true => Some(relations.normalise(Regime::Before, &variables, control)?),
-                false => None,
-            };
-            let equilibrium = Equilibrium {
-                draws,
-                rank: variables.len(),
-                regimes: [before.as_ref().unwrap_or(&after), &after],
-                levels,
-                centre,
-            };
-            equilibrium.errors(report, control)
-        })?;
-        Ok(cells_to_r(cells))
-    })
+fn check_residuals(fit: StoredFit, lags: usize, seed: Seed, control: Runner) -> Result<List> {
+    let found = control.run(|c| residual_checks(fit.data, fit.draws, lags, seed, c))?;
+    Ok(list!(
+        observed = found.observed,
+        replicated = found.replicated
+    ))
 }
 
-#[extendr]
-fn check_residuals(fit: Robj, lags: i32, seed: i32, control: Robj) -> Robj {
-    respond(|| {
-        let (data, draws) = objects::fit(&fit)?;
-        let found = run(&control, |control| {
-            residual_checks(data, draws, lags as usize, convert::seed(seed), control)
-        })?;
-        Ok(list!(observed = found.observed, replicated = found.replicated).into())
-    })
-}
-
-extendr_module! {
-    mod scenarios;
-    fn decompose_history;
-    fn trace_equilibrium;
-    fn check_residuals;
+export! { scenarios;
+    decompose_history(fit, request, control),
+    trace_equilibrium(fit, request, control),
+    check_residuals(fit, lags, seed, control),
 }

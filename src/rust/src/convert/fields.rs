@@ -1,41 +1,17 @@
-//! Between R's values and plain Rust ones.
+//! Reading a list element by element.
+#![allow(dead_code)]
 
-use cointbma_core::control::{Control, supervise};
+use super::{FromR, Runner, read};
+use cointbma_core::control::Control;
 use cointbma_core::linalg::{Mat, MatRef};
 use cointbma_core::numerics::random::Seed;
-use cointbma_core::numerics::summary::Summary;
 use cointbma_core::{Error, Result};
-use extendr_api::prelude::{
-    Attributes, Doubles, Function, List, Pairlist, Rinternals, Robj, RobjItertools as _,
-};
-use extendr_api::{AsTypedSlice, Conversions, list};
+use extendr_api::prelude::{Attributes, List, Rinternals, Robj};
+use extendr_api::{AsTypedSlice, Conversions};
 use std::marker::PhantomData;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 
-/// Runs the body of a binding. A failure becomes a value that R raises as a classed error.
-pub fn respond(body: impl FnOnce() -> Result<Robj>) -> Robj {
-    let message = match catch_unwind(AssertUnwindSafe(body)) {
-        Ok(Ok(value)) => return value,
-        Ok(Err(error)) => error.to_string(),
-        Err(_) => "cointbma met an internal error. Please report it with your call.".into(),
-    };
-    let mut error: Robj = list!(message = message).into();
-    let _ = error.set_class(["cointbma_core_error"]);
-    error
-}
-
-/// Runs `work` on the threads that `control`, made by R's `run_core()`, asks for.
 pub fn run<T: Send>(control: &Robj, work: impl FnOnce(&Control) -> Result<T> + Send) -> Result<T> {
-    let fields = Fields::new(control)?;
-    let callback: Function = fields
-        .get("report")?
-        .as_function()
-        .ok_or_else(|| malformed("report"))?;
-    let mut report = |share: f64| {
-        let answer = callback.call(Pairlist::from_pairs([("share", Robj::from(share))]));
-        answer.is_ok_and(|answer| answer.as_bool() == Some(true))
-    };
-    supervise(fields.count("threads")?, &mut report, work)
+    read::<Runner>(control, "control")?.run(work)
 }
 
 pub fn malformed(name: &str) -> Error {
@@ -45,7 +21,7 @@ pub fn malformed(name: &str) -> Error {
 }
 
 pub fn seed(value: i32) -> Seed {
-    Seed(u64::from(value.cast_unsigned()))
+    Seed(u64::from(value as u32))
 }
 
 /// A named R list, whose numbers are borrowed and not copied.
@@ -65,6 +41,10 @@ impl<'a> Fields<'a> {
             list,
             owner: PhantomData,
         })
+    }
+
+    pub fn read<T: FromR<'a>>(&self) -> Result<T> {
+        Ok(T::from_r(&self.list.clone().into())?)
     }
 
     fn find(&self, name: &str) -> Option<Robj> {
@@ -196,53 +176,4 @@ fn borrow_matrix<'a>(value: &Robj) -> Option<MatRef<'a>> {
 /// Borrows an R matrix of doubles.
 pub fn matrix(value: &Robj) -> Result<MatRef<'_>> {
     borrow_matrix(value).ok_or_else(|| malformed("matrix"))
-}
-
-/// An R array of zeros. Fill it through [`values_mut`], so that large results are not copied.
-pub fn zeros(dimensions: &[usize]) -> Robj {
-    let mut array: Robj = Doubles::new(dimensions.iter().product()).into();
-    values_mut(&mut array).fill(0.0);
-    let sizes: Vec<i32> = dimensions.iter().map(|&size| size as i32).collect();
-    let _ = array.set_attrib("dim", sizes);
-    array
-}
-
-/// The numbers of an array made by [`zeros`].
-pub fn values_mut(array: &mut Robj) -> &mut [f64] {
-    array.as_real_slice_mut().unwrap_or_default()
-}
-
-pub fn matrix_to_r(matrix: MatRef<'_>) -> Robj {
-    let mut array = zeros(&[matrix.nrows(), matrix.ncols()]);
-    let entries = matrix.col_iter().flat_map(|column| column.iter());
-    for (slot, value) in values_mut(&mut array).iter_mut().zip(entries) {
-        *slot = *value;
-    }
-    array
-}
-
-pub fn matrices_to_r(matrices: &[Mat]) -> Robj {
-    List::from_values(matrices.iter().map(|matrix| matrix_to_r(matrix.as_ref()))).into()
-}
-
-/// A number for R, where NaN, the core's mark of an unknown value, becomes `NA`.
-pub fn known(value: f64) -> Option<f64> {
-    (!value.is_nan()).then_some(value)
-}
-
-/// A list of `mean`, `sd` and `quantiles`, a matrix with one row for each summary.
-pub fn summaries_to_r(summaries: &[Summary]) -> Robj {
-    let columns = summaries
-        .first()
-        .map_or(0, |summary| summary.quantiles.len());
-    let quantiles = Mat::from_fn(summaries.len(), columns, |i, j| summaries[i].quantiles[j]);
-    list!(
-        mean = summaries.iter().map(|summary| summary.mean).collect_robj(),
-        sd = summaries
-            .iter()
-            .map(|summary| known(summary.sd))
-            .collect_robj(),
-        quantiles = matrix_to_r(quantiles.as_ref())
-    )
-    .into()
 }

@@ -1,0 +1,13 @@
+//! Between R's values and plain Rust ones.
+//!
+//! A binding is a plain function whose arguments implement [`FromR`]; [`export!`] hands it to R.
+
+mod call;
+mod fields;
+mod read;
+mod write;
+
+pub use call::*;
+pub use fields::*;
+pub use read::*;
+pub use write::*;
