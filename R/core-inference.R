@@ -9,16 +9,16 @@ core_invariant_prior <- function(problem, settings) {
   from_core(.Call(wrap__invariant_prior, problem, settings))
 }
 
-core_exact_evidence <- function(problem, models, seed, ...) {
-  run_core(\(control) .Call(wrap__exact_evidence, problem, models, seed, control), ...)
+core_model_evidence <- function(settings, problem, models, seed, ...) {
+  run_core(\(control) .Call(wrap__model_evidence, settings, problem, models, seed, control), ...)
 }
 
-core_exact_draws <- function(problem, plan, seed, ...) {
-  run_core(\(control) .Call(wrap__exact_draws, problem, plan, seed, control), ...)
+core_model_draws <- function(settings, problem, plan, seed, ...) {
+  run_core(\(control) .Call(wrap__model_draws, settings, problem, plan, seed, control), ...)
 }
 
-core_allocate_draws <- function(probabilities, grid_weights, count, seed) {
-  from_core(.Call(wrap__allocate_draws, probabilities, grid_weights, count, seed))
+core_allocate_draws <- function(probabilities, grid_weights, count, chains, seed) {
+  from_core(.Call(wrap__allocate_draws, probabilities, grid_weights, count, chains, seed))
 }
 
 core_draw_spaces <- function(settings, seed, ...) {
@@ -31,20 +31,6 @@ core_space_densities <- function(settings, ...) {
 
 core_space_angles <- function(settings, ...) {
   run_core(\(control) .Call(wrap__space_angles, settings, control), ...)
-}
-
-core_published_evidence <- function(settings, problem, models, seed, ...) {
-  run_core(
-    \(control) .Call(wrap__published_evidence, settings, problem, models, seed, control), ...
-  )
-}
-
-core_published_draws <- function(settings, problem, plan, seed, ...) {
-  run_core(\(control) .Call(wrap__published_draws, settings, problem, plan, seed, control), ...)
-}
-
-core_criterion_evidence <- function(name, problem, models, ...) {
-  run_core(\(control) .Call(wrap__criterion_evidence, name, problem, models, control), ...)
 }
 
 core_posterior_mode <- function(problem, model, point, ...) {

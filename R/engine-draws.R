@@ -13,17 +13,19 @@ check_draws <- function(draws, design) {
   draws
 }
 
-# Picks a model and a grid point for each draw. `rows` are the rows of `fit$models` that were
-# picked, `models` their codes, and `model` each draw's position among them.
+# Picks a model, a grid point and a chain for each draw. `rows` are the rows of `fit$models` that
+# were picked, `models` their codes, and `model` each draw's position among them.
 plan_draws <- function(fit, count) {
-  cells <- core_allocate_draws(fit$models$posterior, fit$grid_weights, count, fit$seed)
+  chains <- fit$engine$chains
+  cells <- core_allocate_draws(fit$models$posterior, fit$grid_weights, count, chains, fit$seed)
   rows <- sort(unique(cells$model))
   list(
     rows = rows,
     models = model_codes(fit, rows),
     model = match(cells$model, rows),
     point = cells$point,
-    chains = fit$engine$chains
+    chain = cells$chain,
+    chains = chains
   )
 }
 
@@ -44,7 +46,7 @@ make_draws <- function(fit, count, run, problem = build_problem(fit)) {
     list(
       model = model,
       point = plan$point,
-      chain = as.integer(((seq_len(count) - 1) * plan$chains) %/% count) + 1L,
+      chain = plan$chain,
       rank = fit$models$rank[model],
       lags = fit$models$lags[model],
       break_at = fit$models$break_at[model]

@@ -1,5 +1,6 @@
-# An engine weighs and samples models. It is a plain list of settings, kept in the fit, whose class
-# picks the methods below. `run` is a list of `threads` and `progress`.
+# An engine finds the evidence of models and draws from them. It is a plain list of settings, kept
+# in the fit, whose class picks the methods below.
+# `run` is a list of `threads` and `progress`.
 
 # A list of `log_evidence`, `error` and `method`, each with one value for each of `fit$models`, and
 # `grid_weights`, a matrix of the prior grid's posterior with one column for each model. An
@@ -9,21 +10,6 @@ engine_evidence <- function(engine, fit, problem, run) UseMethod("engine_evidenc
 # A list of the arrays `coefficients`, `sigma`, `alpha`, `beta` and `early_beta`, and any others of
 # the engine's own, for the draws in `plan`.
 engine_draws <- function(engine, fit, problem, plan, run) UseMethod("engine_draws")
-
-exact_engine <- function(chains = 1L) {
-  structure(list(chains = chains), class = "cointbma_engine_exact")
-}
-
-#' @export
-engine_evidence.cointbma_engine_exact <- function(engine, fit, problem, run) {
-  models <- model_codes(fit)
-  core_exact_evidence(problem, models, fit$seed, run$threads, run$progress, "Weighing models")
-}
-
-#' @export
-engine_draws.cointbma_engine_exact <- function(engine, fit, problem, plan, run) {
-  core_exact_draws(problem, plan, fit$seed, run$threads, run$progress, "Drawing")
-}
 
 check_run <- function(threads, progress) {
   resolve_threads(threads)

@@ -65,10 +65,8 @@ marginal_posterior <- function(fit, parameter = c("beta", "alpha"), rank = NULL,
     row = as.integer((cells$position - 1) %% size + 1),
     column = as.integer((cells$position - 1) %/% size + 1)
   )
-  engine <- if (inherits(one$engine, "cointbma_engine_exact")) published_engine(one) else one$engine
-  problem <- build_problem(one)
   found <- core_marginal_posteriors(
-    engine, problem, request, one$seed,
+    engine_settings(one), build_problem(one), request, one$seed,
     run$threads, run$progress, "Averaging densities"
   )
 

@@ -50,7 +50,7 @@ mode_values <- function(mode, cells) {
 # The fit given its most probable model of a rank, without draws.
 best_model <- function(fit, rank) {
   check_fit(fit)
-  if (!inherits(fit$engine, c("cointbma_engine_exact", "cointbma_engine_published"))) {
+  if (!is.null(fit$engine[["volatility"]])) {
     fail("This needs a fit whose covariance is constant.", "Fit it again without `volatility`.")
   }
   if (prior_name(fit$prior) == "strachan2008") {

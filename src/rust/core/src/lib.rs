@@ -12,7 +12,7 @@
 //! use cointbma_core::linalg::Mat;
 //! use cointbma_core::model::{Deterministic, Family, Model, Structure};
 //! use cointbma_core::model::{prior::Prior, system::Problem};
-//! use cointbma_core::{inference::driver, inference::select::Exact, numerics::random};
+//! use cointbma_core::{inference::select::Selection, numerics::random};
 //!
 //! let mut rng = random::Seed(1).stream(0);
 //! let y = Mat::from_fn(100, 1, |_, _| random::normal(&mut rng));
@@ -25,7 +25,7 @@
 //! let problem = Problem { data, moments, prior, structure: Structure::free(layout) };
 //! let models = [0, 1].map(|rank| Model { rank, family: Family::plain(1, Deterministic::Constant) });
 //! let seed = random::Seed(2);
-//! let found = driver::model_evidence(&problem, &models, &Exact, seed, &control, &mut [0.0; 2])?;
+//! let found = Selection::default().model_evidence(&problem, &models, seed, &control, &mut [0.0; 2])?;
 //! assert!(found[1].value > found[0].value + 10.0);
 //! # Ok::<(), cointbma_core::Error>(())
 //! ```

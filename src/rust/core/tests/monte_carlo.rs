@@ -1,3 +1,4 @@
+use cointbma_core::numerics::elementary;
 use cointbma_core::numerics::monte_carlo::StandardError::{
     BatchMeans, Independent, InitialSequence, NeweyWest,
 };
@@ -82,4 +83,63 @@ fn metropolis_rule_accepts_at_the_given_rate() {
         [0.0, f64::NEG_INFINITY, f64::NAN].map(moves),
         [10_000, 0, 0]
     );
+}
+
+/// Evenly spaced points, and points of every magnitude and either sign, within a range.
+fn points_within(low: f64, high: f64) -> impl Iterator<Item = f64> {
+    let even = (0..=200_000).map(move |i| low + (high - low) * f64::from(i) / 200_000.0);
+    let sizes = (-30_000..30_800).map(|i| 10_f64.powf(f64::from(i) / 100.0));
+    let all = even.chain(sizes.flat_map(|x| [x, -x]));
+    all.filter(move |x| (low..=high).contains(x))
+}
+
+fn assert_close(name: &str, x: f64, found: f64, expected: f64, scale: f64) {
+    let gap = (found - expected).abs();
+    assert!(
+        gap <= 4.0 * f64::EPSILON * scale.abs(),
+        "{name}({x:e}) = {found:e}, not {expected:e}"
+    );
+}
+
+#[test]
+fn the_vector_exponentials_match_the_standard_library() {
+    for x in points_within(-708.0, 709.0) {
+        assert_close("exp", x, elementary::exp(x), x.exp(), x.exp());
+        assert_close("exp_m1", x, elementary::exp_m1(x), x.exp_m1(), x.exp_m1());
+    }
+    for (beyond, end) in [
+        (-1e300, -708.0),
+        (f64::NEG_INFINITY, -708.0),
+        (710.0, 709.0),
+    ] {
+        assert_eq!(elementary::exp(beyond), elementary::exp(end));
+    }
+}
+
+#[test]
+fn the_vector_logarithm_matches_the_standard_library() {
+    let near_minus_one = (1..53).map(|k| 0.5_f64.powi(k) - 1.0);
+    for x in points_within(-0.999_999, 10.0)
+        .chain(points_within(0.0, 1e300))
+        .chain(near_minus_one)
+    {
+        assert_close("ln_1p", x, elementary::ln_1p(x), x.ln_1p(), x.ln_1p());
+    }
+}
+
+#[test]
+fn the_vector_angles_match_the_standard_library() {
+    for x in points_within(-1e6, 1e6).chain(points_within(-7.0, 7.0)) {
+        let (cos, sin) = elementary::cos_sin(x);
+        assert_close("cos", x, cos, x.cos(), 1.0);
+        assert_close("sin", x, sin, x.sin(), x.abs().min(1.0));
+        let angle = 1_f64.atan2(x);
+        assert_close(
+            "argument",
+            x,
+            elementary::upper_argument(x, 1.0),
+            angle,
+            angle,
+        );
+    }
 }

@@ -1,9 +1,9 @@
 //! The papers' samplers and estimators against simulation from their priors.
 
 use cointbma_core::control::Control;
-use cointbma_core::inference::api::{Engine, Evidence, SystemDraw, Workspace};
-use cointbma_core::inference::beta_kernel::Options;
-use cointbma_core::inference::published::{Estimator, Form, Published, Scheme};
+use cointbma_core::inference::api::{Engine, Evidence, Sampling, SystemDraw, Workspace};
+use cointbma_core::inference::samplers::Options;
+use cointbma_core::inference::select::{Estimator, Form, Scheme, Selection};
 use cointbma_core::linalg::{
     Mat, MatRef, Scale, log_abs_det, mul, orthonormal_basis, solve, solve_lower, solve_upper,
     triangular_factor, vstack,
@@ -165,13 +165,13 @@ impl Case {
         }
     }
 
-    fn engine(&self, estimator: Estimator, scheme: Scheme, options: Options) -> Published {
-        Published {
+    fn engine(&self, estimator: Estimator, scheme: Scheme, options: Options) -> Selection {
+        Selection {
             form: self.form,
             estimator,
             scheme,
             options,
-            layout: LAYOUT,
+            terms: LAYOUT.constant()..LAYOUT.exog().end,
             normaliser: None,
         }
     }
@@ -239,7 +239,7 @@ fn statistics(system: &System, draw: &SystemDraw) -> Vec<f64> {
 
 /// Parameters from the prior and from the posterior have the same joint distribution with the
 /// data. This is the largest z-score of the difference, for data from `case`.
-fn largest_discrepancy(case: &Case, engine: &Published, replications: usize) -> f64 {
+fn largest_discrepancy(case: &Case, engine: &Selection, replications: usize) -> f64 {
     const KEPT: usize = 4;
     let (template, rng) = (case.system(&start()), &mut Seed(7).stream(0));
     let mut sums: Vec<(f64, f64)> = Vec::new();

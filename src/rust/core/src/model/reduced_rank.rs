@@ -47,7 +47,7 @@ impl ReducedRank<'_> {
     }
 
     /// Writes `(R10 R00^-1)'`.
-    pub fn whiten(&self, out: &mut Mat) {
+    fn whiten(&self, out: &mut Mat) {
         out.resize_with(self.cross.ncols(), self.cross.nrows(), |_, _| 0.0);
         out.copy_from(self.cross.transpose());
         solve_lower(self.residual_root.transpose(), out.as_mut());

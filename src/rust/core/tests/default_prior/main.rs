@@ -5,7 +5,7 @@ mod plain;
 use cointbma_core::control::Control;
 use cointbma_core::dynamics::var::{Draws, DrawsMut, Shape, Var};
 use cointbma_core::inference::driver::{Cell, Plan, draw_models, model_evidence};
-use cointbma_core::inference::select::Exact;
+use cointbma_core::inference::select::Selection;
 use cointbma_core::linalg::*;
 use cointbma_core::model::Deterministic::{self, *};
 use cointbma_core::model::design::{Data, Layout, Moments};
@@ -141,7 +141,7 @@ fn check_evidence(plain: Plain) {
     let found = model_evidence(
         &problem(&plain, &y, &terms),
         &models,
-        &Exact,
+        &Selection::default(),
         Seed(1),
         &control,
         &mut [0.0],
@@ -236,7 +236,15 @@ fn check_joint_distribution(plain: Plain) {
             shape,
             arrays: arrays.each_mut().map(|a| &mut a[..]),
         };
-        draw_models(&problem, plan, &Exact, Seed(repeat), &control, &mut out).unwrap();
+        draw_models(
+            &problem,
+            plan,
+            &Selection::default(),
+            Seed(repeat),
+            &control,
+            &mut out,
+        )
+        .unwrap();
         let arrays = arrays.each_ref().map(|a| &a[..]);
         let var = Draws {
             shape,

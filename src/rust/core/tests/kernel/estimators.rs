@@ -1,7 +1,10 @@
 use crate::support::*;
 use cointbma_core::control::Control;
 use cointbma_core::inference::api::{Evidence, Method};
-use cointbma_core::inference::beta_kernel::{self, Options};
+use cointbma_core::inference::beta_kernel::{likelihood::maximum_likelihood, modes::mode};
+use cointbma_core::inference::beta_kernel::{proposal::mixture::Mixture, target::Target};
+use cointbma_core::inference::select::{Estimator, Selection};
+use cointbma_core::inference::{estimators::adaptive::anneal, samplers::Options};
 use cointbma_core::linalg::{Mat, Scale, hstack, log_abs_det, mul, solve};
 use cointbma_core::model::Span;
 use cointbma_core::model::system::Posterior;
@@ -11,23 +14,19 @@ use std::f64::consts::TAU;
 #[test]
 fn simulated_estimators_match_the_exact_value_with_honest_errors() {
     let system = vecm(&cointegrated(4, 55, 1, 0.1, 21), false, &[]);
-    let (posterior, control) = (Posterior::new(&system, (0, 0)), Control::default());
     let options = Options {
         draws: 1000,
         burn_in: 200,
     };
-    for estimator in [beta_kernel::importance, beta_kernel::gelfand_dey] {
+    for estimator in [Estimator::Importance, Estimator::GelfandDey] {
         for rank in 0..=4 {
-            let run = |seed| {
-                estimator(
-                    &posterior,
-                    rank,
-                    options,
-                    &mut Seed(seed).stream(0),
-                    &control,
-                )
+            let engine = Selection {
+                estimator,
+                options,
+                ..uniform()
             };
-            let runs: Vec<Evidence> = (0..20).map(|seed| run(seed).unwrap()).collect();
+            let run = |seed| evidence_by(&engine, &system, rank, seed);
+            let runs: Vec<Evidence> = (0..20).map(run).collect();
             let exact = evidence(&system, rank, 0).value;
             let (mean, spread) = moments(&runs.iter().map(|run| run.value).collect::<Vec<_>>());
             let (error, _) = moments(&runs.iter().map(|run| run.error).collect::<Vec<_>>());
@@ -51,7 +50,10 @@ fn annealing_matches_the_exact_value() {
     let exact = evidence(&vecm(&data, false, &[]), 4, 0).value;
     let system = vecm(&data, false, &[Span::Rest(Mat::identity(6, 6))]);
     let (posterior, rng) = (Posterior::new(&system, (0, 0)), &mut Seed(1).stream(0));
-    let found = beta_kernel::annealing(&posterior, 4, rng, &Control::default()).unwrap();
+    let (target, control) = (Target::of(&posterior, 4).unwrap(), Control::default());
+    let unadapted = Mixture::new(&target, &mut target.work(), rng, &control).unwrap();
+    let mut found = anneal(&target, unadapted, rng, &control).unwrap();
+    found.value += evidence(&system, 0, 0).value;
     assert!(found.error < 0.12, "{found:?}");
     assert!(
         (found.value - exact).abs() < 4.0 * found.error,
@@ -68,8 +70,11 @@ fn laplace_converges_as_the_sample_grows() {
         shapes().remove(6).3,
     ] {
         let system = vecm(&cointegrated(3, 5000, 2, 0.0, 22), true, &blocks);
-        let found = beta_kernel::laplace(&Posterior::new(&system, (0, 0)), 2, &Control::default());
-        let (found, expected) = (found.unwrap(), evidence(&system, 2, 0));
+        let engine = Selection {
+            estimator: Estimator::Laplace,
+            ..uniform()
+        };
+        let (found, expected) = (evidence_by(&engine, &system, 2, 0), evidence(&system, 2, 0));
         assert!(found.error.is_nan());
         assert!(
             (found.value - expected.value).abs() < 4.0 * expected.error,
@@ -84,8 +89,8 @@ fn nothing_near_or_far_beats_the_mode() {
         let rng = &mut Seed(23).stream(0);
         let (_, system) = Design::new(20, long, 0.3).simulate(&blocks, rank, rng);
         let posterior = Posterior::new(&system, (0, 0));
-        let height = |beta: &Mat| beta_kernel::log_kernel(&posterior, beta.as_ref()).unwrap();
-        let mode = beta_kernel::mode(&posterior, rank, &Control::default()).unwrap();
+        let height = |beta: &Mat| log_kernel(&posterior, beta);
+        let mode = mode(&posterior, rank, &Control::default()).unwrap();
         let top = height(&mode);
         for step in 0..3000 {
             let size = Scale(100.0 * 0.1_f64.powi(step % 6));
@@ -100,7 +105,7 @@ fn nothing_near_or_far_beats_the_mode() {
 }
 
 #[test]
-fn criteria_match_least_squares() {
+fn the_maximum_likelihood_matches_least_squares() {
     const ROWS: f64 = 90.0;
     let (data, control) = (cointegrated(3, 90, 1, 0.2, 24), Control::default());
     let (levels, changes) = &data;
@@ -130,15 +135,8 @@ fn criteria_match_least_squares() {
         let blocks = [Span::Rest(axes(4, &[chosen, &[3]].concat()))];
         let z1 = hstack(&[levels.as_ref(), ones.as_ref()]);
         let system = system(&ones, &z1, changes, Mat::identity(4, 4), &blocks);
-        let posterior = Posterior::new(&system, (0, 0));
-        let bic = beta_kernel::bic(&posterior, rank, &control).unwrap().value;
-        let draper = beta_kernel::draper(&posterior, rank, &control)
-            .unwrap()
-            .value;
-        assert!(
-            (bic - expected + parameters / 2.0 * ROWS.ln()).abs() < 1e-5,
-            "rank {rank}"
-        );
-        assert!((draper - bic - parameters / 2.0 * TAU.ln()).abs() < 1e-9);
+        let best = maximum_likelihood(&system, rank, &control).unwrap();
+        assert!((best.log_likelihood - expected).abs() < 1e-5, "rank {rank}");
+        assert_eq!(best.parameters as f64, parameters);
     }
 }

@@ -1,6 +1,5 @@
 use crate::support::*;
 use cointbma_core::inference::api::{Evidence, Method, Workspace};
-use cointbma_core::inference::beta_kernel::log_kernel;
 use cointbma_core::linalg::{Mat, Scale, hstack, mul};
 use cointbma_core::model::Span;
 use cointbma_core::model::system::{Posterior, System};
@@ -41,7 +40,7 @@ fn matches_the_mean_kernel_under_the_prior() {
         let posterior = Posterior::new(&system, (0, 0));
         let logs: Vec<f64> = (0..20_000)
             .map(|_| prior_beta(&system.long_roots[0], &blocks, rank, rng))
-            .map(|beta| log_kernel(&posterior, beta.as_ref()).unwrap())
+            .map(|beta| log_kernel(&posterior, &beta))
             .collect();
         let (value, error) = log_mean(&logs);
         assert!(error < 0.08, "{name}: {error}");
@@ -103,7 +102,7 @@ fn finds_both_modes_when_two_blocks_compete() {
         .flat_map(|a| second.iter().map(move |b| (a, b)))
     {
         let beta = hstack(&[a.as_ref(), b.as_ref()]);
-        logs.push(log_kernel(&posterior, beta.as_ref()).unwrap() + u + v);
+        logs.push(log_kernel(&posterior, &beta) + u + v);
     }
     let expected = log_mean(&logs).0 + (logs.len() as f64).ln() + rank_zero(&posterior);
     for seed in 0..10 {
@@ -169,7 +168,7 @@ fn is_exact_when_the_restrictions_leave_no_choice() {
     ] {
         let system = vecm(&data, true, &blocks);
         let posterior = Posterior::new(&system, (0, 0));
-        let expected = rank_zero(&posterior) + log_kernel(&posterior, plane.as_ref()).unwrap();
+        let expected = rank_zero(&posterior) + log_kernel(&posterior, &plane);
         let found = evidence(&system, 2, 0);
         assert_eq!((found.method, found.error), (Method::Exact, 0.0));
         assert_close("fixed", found, (expected, 0.0));

@@ -1,26 +1,32 @@
 use crate::support::*;
 use cointbma_core::control::Control;
-use cointbma_core::inference::api::{Sampler, SystemDraw};
-use cointbma_core::inference::beta_kernel::{self, Options};
+use cointbma_core::inference::api::{Sampler, Sampling, SystemDraw};
+use cointbma_core::inference::samplers::Options;
+use cointbma_core::inference::select::{Scheme, Selection};
 use cointbma_core::linalg::{Mat, log_abs_det};
 use cointbma_core::model::Span;
 use cointbma_core::model::system::{Posterior, System};
 use cointbma_core::numerics::random::{Rng, Seed};
 
-type Start = for<'a> fn(&'a Posterior<'a>, usize, &mut Rng) -> Box<dyn Sampler + 'a>;
-
-const OPTIONS: Options = Options {
-    draws: 200,
-    burn_in: 200,
-};
-const DEFAULT: Start =
-    |p, rank, rng| beta_kernel::sampler(p, rank, rng, &Control::default()).unwrap();
-const METROPOLIS: Start = |p, rank, rng| {
-    beta_kernel::metropolis_sampler(p, rank, OPTIONS, rng, &Control::default()).unwrap()
-};
-const IMPORTANCE: Start = |p, rank, rng| {
-    beta_kernel::importance_sampler(p, rank, OPTIONS, rng, &Control::default()).unwrap()
-};
+fn start<'a>(
+    scheme: Scheme,
+    posterior: &'a Posterior<'a>,
+    rank: usize,
+    rng: &mut Rng,
+) -> Box<dyn Sampler + 'a> {
+    let options = Options {
+        draws: 200,
+        burn_in: 200,
+    };
+    let engine = Selection {
+        scheme,
+        options,
+        ..uniform()
+    };
+    engine
+        .sampler(posterior, rank, rng, &Control::default())
+        .unwrap()
+}
 
 /// Functions of the parameters and the data that do not depend on the basis of beta.
 fn statistics(system: &System, draw: &SystemDraw) -> Vec<f64> {
@@ -28,7 +34,7 @@ fn statistics(system: &System, draw: &SystemDraw) -> Vec<f64> {
     let posterior = Posterior::new(system, (0, 0));
     vec![
         log_likelihood(system, draw),
-        beta_kernel::log_kernel(&posterior, draw.beta.as_ref()).unwrap(),
+        log_kernel(&posterior, &draw.beta),
         log_abs_det(draw.covariance_root.as_ref()),
         draw.coefficients.subrows(1, system.long).norm_l2().ln(),
         draw.coefficients[(0, 0)].abs(),
@@ -39,7 +45,7 @@ fn statistics(system: &System, draw: &SystemDraw) -> Vec<f64> {
 }
 
 /// A draw from the posterior has the same joint law with the data as the parameters behind them.
-fn check_joint_distribution(start: Start, names: &[&str], replications: usize) {
+fn check_joint_distribution(scheme: Scheme, names: &[&str], replications: usize) {
     const DRAWS: usize = 16;
     for (name, long, rank, blocks) in shapes().into_iter().filter(|s| names.contains(&s.0)) {
         let design = Design::new(10, long, 0.3);
@@ -48,7 +54,7 @@ fn check_joint_distribution(start: Start, names: &[&str], replications: usize) {
             let rng = &mut Seed(11).stream(replication);
             let (truth, system) = design.simulate(&blocks, rank, rng);
             let posterior = Posterior::new(&system, (0, 0));
-            let (mut sampler, mut draw) = (start(&posterior, rank, rng), truth.clone());
+            let (mut sampler, mut draw) = (start(scheme, &posterior, rank, rng), truth.clone());
             let mut gap = statistics(&system, &truth);
             for _ in 0..DRAWS {
                 sampler.next(&mut draw, rng).unwrap();
@@ -72,19 +78,22 @@ fn check_joint_distribution(start: Start, names: &[&str], replications: usize) {
 #[test]
 fn the_default_sampler_has_the_right_joint_distribution() {
     let names: Vec<&str> = shapes().iter().map(|shape| shape.0).collect();
-    check_joint_distribution(DEFAULT, &names, 300);
+    check_joint_distribution(Scheme::Auto, &names, 300);
 }
 
 #[test]
 fn the_published_samplers_have_the_right_joint_distribution() {
-    for start in [METROPOLIS, IMPORTANCE] {
-        check_joint_distribution(start, &["square", "tall", "affine and rest"], 150);
+    for scheme in [Scheme::Metropolis, Scheme::Importance] {
+        check_joint_distribution(scheme, &["square", "tall", "affine and rest"], 150);
     }
 }
 
-fn projections(system: &System, rank: usize, start: Start, count: usize) -> Vec<Mat> {
+fn projections(system: &System, rank: usize, scheme: Scheme, count: usize) -> Vec<Mat> {
     let (posterior, rng) = (Posterior::new(system, (0, 0)), &mut Seed(12).stream(0));
-    let (mut sampler, mut draw) = (start(&posterior, rank, rng), SystemDraw::new(system, rank));
+    let (mut sampler, mut draw) = (
+        start(scheme, &posterior, rank, rng),
+        SystemDraw::new(system, rank),
+    );
     let next = |_| {
         sampler.next(&mut draw, rng).unwrap();
         projection(draw.beta.as_ref())
@@ -107,18 +116,11 @@ fn long_runs_match_weighted_draws_from_the_prior() {
         let posterior = Posterior::new(&system, (0, 0));
         let weighted: Vec<(f64, Mat)> = (0..20_000)
             .map(|_| prior_beta(&system.long_roots[0], &blocks, rank, rng))
-            .map(|b| {
-                (
-                    beta_kernel::log_kernel(&posterior, b.as_ref())
-                        .unwrap()
-                        .exp(),
-                    projection(b.as_ref()),
-                )
-            })
+            .map(|b| (log_kernel(&posterior, &b).exp(), projection(b.as_ref())))
             .collect();
         let total: f64 = weighted.iter().map(|x| x.0).sum();
-        for start in [DEFAULT, METROPOLIS] {
-            let draws = projections(&system, rank, start, 10_000);
+        for scheme in [Scheme::Auto, Scheme::Metropolis] {
+            let draws = projections(&system, rank, scheme, 10_000);
             for at in [(0, 0), (0, 1), (long - 1, long - 1)] {
                 let expected: f64 = weighted.iter().map(|(w, x)| w / total * x[at]).sum();
                 let term = |(w, x): &(f64, Mat)| (w / total * (x[at] - expected)).powi(2);
@@ -139,9 +141,9 @@ fn draws_are_nearly_independent_and_match_the_exact_sampler() {
     const COUNT: usize = 2000;
     for (n, rows, truth, rank) in [(4, 2000, 1, 2), (9, 140, 3, 5)] {
         let data = cointegrated(n, rows, truth, 0.2, 14);
-        let exact = projections(&vecm(&data, false, &[]), rank, DEFAULT, COUNT);
+        let exact = projections(&vecm(&data, false, &[]), rank, Scheme::Auto, COUNT);
         let blocks = [Span::Rest(Mat::identity(n, n))];
-        let draws = projections(&vecm(&data, false, &blocks), rank, DEFAULT, COUNT);
+        let draws = projections(&vecm(&data, false, &blocks), rank, Scheme::Auto, COUNT);
         for at in (0..n).map(|i| (i, i)) {
             let ((mean, error), (expected, noise)) = (entry(&draws, at), entry(&exact, at));
             assert!(

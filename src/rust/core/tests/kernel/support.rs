@@ -1,8 +1,9 @@
 //! Systems with a known truth, and plain simulation from their prior.
 
 use cointbma_core::control::Control;
-use cointbma_core::inference::api::{Evidence, SystemDraw, Workspace};
-use cointbma_core::inference::beta_kernel;
+use cointbma_core::inference::api::{Engine, Evidence, SystemDraw, Workspace};
+use cointbma_core::inference::beta_kernel::target::Forms;
+use cointbma_core::inference::select::{Form, Selection};
 use cointbma_core::linalg::{
     Mat, MatRef, Scale, hstack, log_abs_det, mul, solve, solve_lower, solve_upper,
     triangular_factor, vstack,
@@ -75,19 +76,37 @@ pub fn vecm(data: &(Mat, Mat), restricted: bool, blocks: &[Span]) -> System {
     system(&z2, &z1, changes, metric, blocks)
 }
 
-pub fn evidence(system: &System, rank: usize, seed: u64) -> Evidence {
+/// The automatic methods for a uniform beta.
+pub fn uniform() -> Selection {
+    Selection {
+        form: Form::UniformRelations,
+        ..Selection::default()
+    }
+}
+
+pub fn evidence_by(engine: &Selection, system: &System, rank: usize, seed: u64) -> Evidence {
     let (posterior, control) = (Posterior::new(system, (0, 0)), Control::default());
     let (workspace, mut out) = (&mut Workspace::default(), [Evidence::default()]);
-    beta_kernel::evidence(
-        &posterior,
-        &[rank],
-        Seed(seed),
-        workspace,
-        &control,
-        &mut out,
-    )
-    .unwrap();
+    engine
+        .evidence(
+            &posterior,
+            &[rank],
+            Seed(seed),
+            workspace,
+            &control,
+            &mut out,
+        )
+        .unwrap();
     out[0]
+}
+
+pub fn evidence(system: &System, rank: usize, seed: u64) -> Evidence {
+    evidence_by(&uniform(), system, rank, seed)
+}
+
+/// `log p(y | beta) - log p(y | rank 0)`.
+pub fn log_kernel(posterior: &Posterior<'_>, beta: &Mat) -> f64 {
+    Forms::of(posterior).log_kernel(beta.as_ref())
 }
 
 pub fn prior_beta(metric_root: &Mat, blocks: &[Span], rank: usize, rng: &mut Rng) -> Mat {

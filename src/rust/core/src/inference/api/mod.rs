@@ -11,8 +11,8 @@ use crate::control::Control;
 use crate::model::system::Posterior;
 use crate::numerics::random::{Rng, Seed};
 
-/// A way to find the evidence of, and to sample, the reduced-rank regression of a model.
-pub trait Engine: Sync {
+/// A method that also finds the evidence of a model's reduced-rank regression.
+pub trait Engine: Sampling {
     /// Writes the log evidence of each of the ascending `ranks` to `out`. Here and below, a rank
     /// leaves out the system's known relations.
     fn evidence(
@@ -24,7 +24,10 @@ pub trait Engine: Sync {
         control: &Control,
         out: &mut [Evidence],
     ) -> Result<()>;
+}
 
+/// A way to draw from the posterior of a model.
+pub trait Sampling: Sync {
     /// A sampler that has already forgotten its start.
     fn sampler<'a>(
         &self,

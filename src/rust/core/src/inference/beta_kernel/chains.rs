@@ -1,14 +1,12 @@
-//! Markov chains on beta, one in each lane, and the sampler built on them.
+//! Markov chains on beta, one in each lane.
 
-use super::component::Component;
-use super::conditional::GivenBeta;
-use super::integral::{Effort, Fit, fit};
-use super::lanes::{LANES, Lane};
-use super::mixture::Mixture;
-use super::target::{Batch, Target, Work};
+use super::proposal::component::ProposalLaw;
+use super::proposal::mixture::Mixture;
+use super::proposal::{AdaptedProposal, Effort, fit};
+use super::target::{Batch, LaneBuffers, Target};
 use crate::Result;
 use crate::control::Control;
-use crate::inference::api::{Sampler, SystemDraw};
+use crate::numerics::lanes::{LANES, Lane};
 use crate::numerics::random::{Rng, accept};
 use rand::RngExt;
 use std::f64::consts::FRAC_PI_2;
@@ -19,7 +17,7 @@ pub struct Chains {
     mixture: Mixture,
     candidate: Batch,
     responsibilities: Vec<Lane>,
-    work: Work,
+    work: LaneBuffers,
 }
 
 impl Chains {
@@ -44,20 +42,21 @@ impl Chains {
     fn propose(&mut self, target: &Target, rng: &mut Rng) {
         let (mixture, batch) = (&self.mixture, &mut self.candidate);
         (mixture.parts[mixture.pick(rng)].component).draw(target, batch, &mut self.work, rng);
-        mixture.weigh(target, batch, &mut self.work, &mut self.responsibilities);
+        mixture.set_log_density(target, batch, &mut self.work, &mut self.responsibilities);
     }
 
     /// An independence step, which can cross between modes. Returns how many chains moved.
-    pub fn jump(&mut self, target: &Target, power: f64, rng: &mut Rng) -> usize {
+    pub fn independence_step(&mut self, target: &Target, power: f64, rng: &mut Rng) -> usize {
         self.propose(target, rng);
         let gain = self.candidate.log_weight() - self.state.log_weight();
         self.accept(gain * power, rng)
     }
 
     /// A random-walk step of random length, in the metric of a random component.
-    pub fn walk(&mut self, target: &Target, power: f64, rng: &mut Rng) {
+    pub fn random_walk_step(&mut self, target: &Target, power: f64, rng: &mut Rng) {
         let law = loop {
-            if let Component::Angular(law) = &self.mixture.parts[self.mixture.pick(rng)].component {
+            if let ProposalLaw::Angular(law) = &self.mixture.parts[self.mixture.pick(rng)].component
+            {
                 break law;
             }
         };
@@ -71,9 +70,9 @@ impl Chains {
             _ => length.min(FRAC_PI_2),
         };
         let (state, batch, work) = (&self.state, &mut self.candidate, &mut self.work);
-        law.nudge(target, (state, batch), angle, work, rng);
+        law.crank_nicolson(target, (state, batch), angle, work, rng);
         target.evaluate(batch, work);
-        (self.mixture).weigh(target, batch, work, &mut self.responsibilities);
+        (self.mixture).set_log_density(target, batch, work, &mut self.responsibilities);
         let mut level =
             |x: &Batch| x.log_proposal + x.log_weight() * power - law.log_density(target, x, work);
         let gain = level(batch) - level(state);
@@ -103,7 +102,7 @@ impl PosteriorChains {
     /// The target must have a free parameter.
     pub fn new(target: &Target, rng: &mut Rng, control: &Control) -> Result<Self> {
         const TRIAL_STEPS: usize = 24;
-        let Fit {
+        let AdaptedProposal {
             mixture, sample, ..
         } = fit(target, Effort::PROPOSAL, rng, control)?;
         let mut chains = Chains::new(target, mixture);
@@ -114,8 +113,8 @@ impl PosteriorChains {
         }
         let mut moved = 0;
         for _ in 0..TRIAL_STEPS {
-            moved += chains.jump(target, 1.0, rng);
-            chains.walk(target, 1.0, rng);
+            moved += chains.independence_step(target, 1.0, rng);
+            chains.random_walk_step(target, 1.0, rng);
         }
         // Chains leave heavy draws more slowly than the mean rate suggests.
         let rate = (moved + 1) as f64 / (TRIAL_STEPS * LANES + 1) as f64;
@@ -137,51 +136,11 @@ impl PosteriorChains {
     pub fn advance(&mut self, target: &Target, rng: &mut Rng) {
         for step in 0..self.jumps.max(self.walks) {
             if step < self.jumps {
-                self.chains.jump(target, 1.0, rng);
+                self.chains.independence_step(target, 1.0, rng);
             }
             if step < self.walks {
-                self.chains.walk(target, 1.0, rng);
+                self.chains.random_walk_step(target, 1.0, rng);
             }
         }
-    }
-}
-
-/// Takes beta from each chain in turn, and the other parameters from their conditional law.
-pub struct KernelSampler {
-    target: Target,
-    /// None if beta is fixed.
-    chains: Option<PosteriorChains>,
-    lane: usize,
-    rest: GivenBeta,
-}
-
-impl KernelSampler {
-    pub fn new(target: Target, rest: GivenBeta, rng: &mut Rng, control: &Control) -> Result<Self> {
-        let chains = (target.dimension() > 0).then(|| PosteriorChains::new(&target, rng, control));
-        Ok(Self {
-            chains: chains.transpose()?,
-            target,
-            lane: 0,
-            rest,
-        })
-    }
-}
-
-impl Sampler for KernelSampler {
-    fn next(&mut self, draw: &mut SystemDraw, rng: &mut Rng) -> Result<()> {
-        let (target, beta) = (&self.target, draw.beta.as_mut());
-        match &mut self.chains {
-            None => target.write_beta(&target.batch(), 0, beta),
-            Some(chains) => {
-                if self.lane == LANES {
-                    chains.advance(target, rng);
-                    self.lane = 0;
-                }
-                target.write_beta(&chains.chains.state, self.lane, beta);
-                self.lane += 1;
-            }
-        }
-        self.rest.complete(draw, rng);
-        Ok(())
     }
 }

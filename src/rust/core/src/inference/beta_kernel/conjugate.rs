@@ -9,7 +9,7 @@ use crate::numerics::random::{Bartlett, Rng, fill_normal};
 
 /// `Y = X B + E`, with an inverse Wishart covariance. Nothing allocates after [`Self::new`].
 #[derive(Clone, Debug)]
-pub(crate) struct Conjugate {
+pub struct Conjugate {
     regressors: usize,
     rows: Mat,
     factor: Mat,
@@ -96,7 +96,7 @@ impl Conjugate {
 }
 
 /// Writes the triangular root of `rows' rows`, and destroys `rows`.
-pub(crate) fn set_root(mut root: MatMut<'_>, rows: MatMut<'_>) {
+pub fn set_root(mut root: MatMut<'_>, rows: MatMut<'_>) {
     root.fill(0.0);
     absorb_rows(root, rows);
 }

@@ -1,12 +1,11 @@
-//! The maximum of the likelihood under any restrictions, and the criteria built on it.
+//! The maximum of the likelihood under any restrictions.
 
 use super::modes::highest;
 use super::target::{Forms, Target, powers};
 use crate::control::Control;
-use crate::inference::api::{Evidence, Method};
 use crate::linalg::{Mat, log_gram, triangular_factor};
 use crate::model::Span;
-use crate::model::system::{Posterior, System};
+use crate::model::system::System;
 use crate::{Error, Result};
 use std::f64::consts::PI;
 
@@ -14,36 +13,8 @@ use std::f64::consts::PI;
 #[derive(Clone, Copy, Debug)]
 pub struct Maximum {
     pub log_likelihood: f64,
-    /// The free parameters, those of the covariance apart.
-    pub mean_parameters: usize,
-}
-
-/// Minus half of Schwarz's (1978) criterion. The prior plays no part.
-pub fn bic(posterior: &Posterior<'_>, rank: usize, control: &Control) -> Result<Evidence> {
-    penalised(posterior.system, rank, "bic", 1.0, control)
-}
-
-/// Draper's (1995) approximation, which is [`bic`] plus `log(2 pi) / 2` for each parameter.
-pub fn draper(posterior: &Posterior<'_>, rank: usize, control: &Control) -> Result<Evidence> {
-    penalised(posterior.system, rank, "draper", 2.0 * PI, control)
-}
-
-/// The maximum of the log likelihood, less `log(T / allowance) / 2` for each parameter.
-fn penalised(
-    system: &System,
-    rank: usize,
-    name: &'static str,
-    allowance: f64,
-    control: &Control,
-) -> Result<Evidence> {
-    let best = maximum_likelihood(system, rank, control)?;
-    let parameters = best.mean_parameters + system.equations * (system.equations + 1) / 2;
-    let penalty = parameters as f64 / 2.0 * (system.rows as f64 / allowance).ln();
-    Ok(Evidence {
-        value: best.log_likelihood - penalty,
-        error: f64::NAN,
-        method: Method::Estimator(name),
-    })
+    /// The free parameters, those of the covariance included.
+    pub parameters: usize,
 }
 
 /// The maximum of the Gaussian likelihood. The prior plays no part.
@@ -88,7 +59,7 @@ pub fn maximum_likelihood(system: &System, rank: usize, control: &Control) -> Re
     let likelihood = gain - rows / 2.0 * (log_covariance + n as f64 * (1.0 + (2.0 * PI).ln()));
     Ok(Maximum {
         log_likelihood: likelihood + system.log_offset,
-        mean_parameters: n * (short + rank) + target.dimension(),
+        parameters: n * (short + rank) + target.dimension() + n * (n + 1) / 2,
     })
 }
 

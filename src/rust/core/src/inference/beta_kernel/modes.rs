@@ -1,14 +1,15 @@
 //! Local maxima of the kernel or the likelihood, by Newton's method in moving charts.
 
 use super::blocks::{beyond_first, side_by_side};
-use super::target::{Factor, Target};
+use super::target::{SpaceFactor, Target, powers};
 use crate::Result;
 use crate::control::Control;
 use crate::linalg::{
     Mat, MatRef, Scale, cholesky, complement, hstack, invert_upper, log_gram, mul,
     orthonormal_basis, solve_lower, solve_upper, symmetric_eigen, triangular_factor, vstack,
 };
-use crate::numerics::random::{Rng, fill_normal};
+use crate::model::system::Posterior;
+use crate::numerics::random::{Rng, Seed, fill_normal};
 
 /// Each factor's own columns.
 pub type Point = Vec<Mat>;
@@ -31,7 +32,7 @@ pub enum Metric {
 impl Chart {
     pub fn new(target: &Target, point: &[Mat], metric: Metric) -> Self {
         let beta = relations(target, point);
-        let basis = |(factor, own): (&Factor, &Mat)| {
+        let basis = |(factor, own): (&SpaceFactor, &Mat)| {
             let mut frame = own.clone();
             if factor.given > 0 {
                 let given = Mat::from_fn(target.rows, factor.given, |i, j| {
@@ -60,7 +61,7 @@ impl Chart {
     /// The point with these coordinates, or the centre if there are none.
     pub fn point(&self, target: &Target, coordinates: Option<MatRef<'_>>) -> Point {
         let mut start = 0;
-        let own = |(factor, basis): (&Factor, &Mat)| {
+        let own = |(factor, basis): (&SpaceFactor, &Mat)| {
             let mut own = basis.subcols(factor.given, factor.rank).to_owned();
             if let Some(x) = coordinates {
                 let spare = factor.spare();
@@ -208,7 +209,11 @@ pub fn climb(
 
 /// The ratios of `D` to `C` on a factor's parameters, given other relations, in ascending order,
 /// and their directions, which are orthonormal in `C`.
-pub fn canonical(target: &Target, factor: &Factor, others: MatRef<'_>) -> Result<(Vec<f64>, Mat)> {
+pub fn canonical(
+    target: &Target,
+    factor: &SpaceFactor,
+    others: MatRef<'_>,
+) -> Result<(Vec<f64>, Mat)> {
     // This makes a direction that the others already span the least attractive.
     let ridge = &factor.levels_root * Scale(if others.ncols() > 0 { 1e-4 } else { 0.0 });
     let bases = side_by_side(factor.map.matrix.as_ref(), target.rows);
@@ -252,11 +257,11 @@ pub fn starts(target: &Target, random: usize, rng: &mut Rng) -> Result<Vec<Point
         }
         points.push(point);
     }
-    let outermost = |factor: &&Factor| factor.given == 0;
+    let outermost = |factor: &&SpaceFactor| factor.given == 0;
     let rivals = target.factors.iter().filter(outermost).count();
-    if rivals > 1 || target.factors.iter().any(Factor::linked) {
+    if rivals > 1 || target.factors.iter().any(SpaceFactor::linked) {
         for _ in 0..random * target.relations {
-            let own = |factor: &Factor| {
+            let own = |factor: &SpaceFactor| {
                 let mut own = Mat::zeros(factor.size, factor.rank);
                 fill_normal(own.as_mut(), rng);
                 solve_upper(factor.levels_root.as_ref(), own.as_mut());
@@ -271,9 +276,22 @@ pub fn starts(target: &Target, random: usize, rng: &mut Rng) -> Result<Vec<Point
 /// The highest maximum that any start leads to. It does not depend on a seed.
 pub fn highest(target: &Target, powers: [f64; 3], control: &Control) -> Result<Peak> {
     let mut best: Option<Peak> = None;
-    for start in starts(target, 4, &mut crate::numerics::random::Seed(0).stream(0))? {
+    for start in starts(target, 4, &mut Seed(0).stream(0))? {
         let found = climb(target, start, powers, 1e-13, control)?;
         best = (best.into_iter().chain(found)).max_by(|a, b| a.height.total_cmp(&b.height));
     }
     best.ok_or(crate::linalg::Singular.into())
+}
+
+/// The beta that maximises `p(y | beta)`, which is the mode of its posterior on the manifold.
+pub fn mode(posterior: &Posterior<'_>, rank: usize, control: &Control) -> Result<Mat> {
+    let target = Target::of(posterior, rank)?;
+    let mut batch = target.batch();
+    if target.dimension() > 0 {
+        let peak = highest(&target, powers(target.nu, target.equations), control)?;
+        batch = target.batch_at(&peak.chart.point(&target, None), &mut target.work());
+    }
+    let mut beta = Mat::zeros(posterior.system.long, rank);
+    target.write_beta(&batch, 0, beta.as_mut());
+    Ok(beta)
 }

@@ -4,7 +4,6 @@
 //! and `D` is diagonal. Every density in this module is relative to the prior.
 
 use super::blocks::{Blocks, beyond_first, each_relation, side_by_side};
-use super::lanes::{Lane, Map, broadcast, log_product, orthonormalise};
 use crate::Result;
 use crate::linalg::{
     Mat, MatMut, MatRef, Singular, complement, hstack, invert_upper, log_gram, mul, solve_upper,
@@ -12,6 +11,7 @@ use crate::linalg::{
 };
 use crate::model::Span;
 use crate::model::system::{Posterior, System};
+use crate::numerics::lanes::{Lane, Map, broadcast, log_product, orthonormalise};
 use std::ops::Range;
 
 /// Square roots of the three quadratic forms of the kernel, and their powers.
@@ -62,7 +62,7 @@ pub fn powers(nu: f64, equations: usize) -> [f64; 3] {
 ///
 /// Its *frame* has orthonormal columns: the `given` relations of the blocks it contains, then its own.
 #[derive(Clone, Debug)]
-pub struct Factor {
+pub struct SpaceFactor {
     pub size: usize,
     pub given: usize,
     pub rank: usize,
@@ -82,7 +82,7 @@ pub struct Factor {
     columns: Vec<usize>,
 }
 
-impl Factor {
+impl SpaceFactor {
     pub fn width(&self) -> usize {
         self.given + self.rank
     }
@@ -136,7 +136,7 @@ pub struct Weighted<'a> {
     /// The sum of the weights as given.
     pub mass: f64,
     /// How many equally weighted draws they are worth.
-    pub worth: f64,
+    pub effective_size: f64,
 }
 
 impl<'a> Weighted<'a> {
@@ -148,19 +148,19 @@ impl<'a> Weighted<'a> {
             batches,
             weights,
             mass,
-            worth: squares.recip(),
+            effective_size: squares.recip(),
         }
     }
 
     /// The batches that have weight enough to matter.
     pub fn iter(&self) -> impl Iterator<Item = (&Batch, Lane)> {
         let all = self.batches.iter().zip(self.weights.iter().copied());
-        all.filter(|(_, weight)| weight.sum() * self.worth > 0.01)
+        all.filter(|(_, weight)| weight.sum() * self.effective_size > 0.01)
     }
 }
 
 /// Scratch space for any operation on a batch.
-pub struct Work {
+pub struct LaneBuffers {
     pub first: Vec<Lane>,
     pub second: Vec<Lane>,
     pub third: Vec<Lane>,
@@ -169,7 +169,7 @@ pub struct Work {
 }
 
 pub struct Target {
-    pub factors: Vec<Factor>,
+    pub factors: Vec<SpaceFactor>,
     /// The rows and columns of the free part of beta.
     pub rows: usize,
     pub relations: usize,
@@ -233,7 +233,7 @@ impl Target {
                 .flat_map(|&earlier| target.factors[earlier].relations.clone())
                 .collect();
             let count = block.columns.len();
-            let factor = Factor {
+            let factor = SpaceFactor {
                 size: map.ncols(),
                 given: contained.len(),
                 rank: count / (map.nrows() / target.rows),
@@ -269,10 +269,10 @@ impl Target {
         }
     }
 
-    pub fn work(&self) -> Work {
+    pub fn work(&self) -> LaneBuffers {
         let frames = self.factors.last().map_or(0, |f| f.frame().end);
         let buffer = vec![Lane::ZERO; frames.max(self.rows * self.relations) + 1];
-        Work {
+        LaneBuffers {
             first: buffer.clone(),
             second: buffer.clone(),
             third: buffer,
@@ -282,7 +282,7 @@ impl Target {
     }
 
     /// Completes a batch in which only each factor's own columns are set, in any basis.
-    pub fn evaluate(&self, batch: &mut Batch, work: &mut Work) {
+    pub fn evaluate(&self, batch: &mut Batch, work: &mut LaneBuffers) {
         let rows = self.rows;
         let beta = &mut work.first[..rows * self.relations];
         for factor in &self.factors {
@@ -304,7 +304,7 @@ impl Target {
     }
 
     /// A batch with one point, given as each factor's own columns, in every lane.
-    pub fn batch_at(&self, point: &[Mat], work: &mut Work) -> Batch {
+    pub fn batch_at(&self, point: &[Mat], work: &mut LaneBuffers) -> Batch {
         let mut batch = self.batch();
         for (factor, own) in self.factors.iter().zip(point) {
             broadcast(own.as_ref(), &mut batch.frames[factor.own()]);
@@ -314,7 +314,7 @@ impl Target {
     }
 
     /// The relations of one factor.
-    pub fn relations_of(&self, factor: &Factor, own: MatRef<'_>) -> Mat {
+    pub fn relations_of(&self, factor: &SpaceFactor, own: MatRef<'_>) -> Mat {
         side_by_side(mul(factor.map.matrix.as_ref(), own).as_ref(), self.rows)
     }
 

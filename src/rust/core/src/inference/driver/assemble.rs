@@ -17,10 +17,10 @@ pub struct Assembler<'a> {
     /// The known relations, then the draw's own, over the columns of `late`.
     beta: Mat,
     loadings: Mat,
-    work: Work,
+    work: AssemblyBuffers,
 }
 
-struct Work {
+struct AssemblyBuffers {
     spillover: Mat,
     root: Mat,
     main: Mat,
@@ -54,7 +54,7 @@ impl<'a> Assembler<'a> {
             late,
             beta: Mat::identity(columns, model.rank),
             loadings: Mat::zeros(model.rank, system.equations),
-            work: Work {
+            work: AssemblyBuffers {
                 spillover: Mat::zeros(n - system.equations, n),
                 root: Mat::zeros(n, n),
                 main: Mat::zeros(system.short + system.long, n),

@@ -4,7 +4,7 @@ use super::{Assembler, Cell};
 use crate::Result;
 use crate::control::Control;
 use crate::dynamics::var::DrawsMut;
-use crate::inference::api::{Engine, Sampler, SystemDraw};
+use crate::inference::api::{Sampler, Sampling, SystemDraw};
 use crate::inference::exact::ManifoldSampler;
 use crate::model::Model;
 use crate::model::system::{Posterior, Problem, Regressions};
@@ -17,15 +17,20 @@ pub struct Plan<'a> {
     pub models: &'a [Model],
     /// The source of each draw.
     pub cells: &'a [Cell],
-    /// Each of this many equal, consecutive parts of the draws has its own Markov chains.
+    /// How many Markov chains share the draws: see [`chain_of`].
     pub chains: usize,
+}
+
+/// The chain of a draw. Each chain makes an equal, consecutive part of the `count` draws.
+pub fn chain_of(draw: usize, count: usize, chains: usize) -> usize {
+    draw * chains / count
 }
 
 /// Fills `out`, which must be zero, with one draw for each cell of the plan.
 pub fn draw_models(
     problem: &Problem<'_>,
     plan: Plan<'_>,
-    engine: &dyn Engine,
+    engine: &dyn Sampling,
     seed: Seed,
     control: &Control,
     out: &mut DrawsMut<'_>,
@@ -34,7 +39,7 @@ pub fn draw_models(
     let count = plan.cells.len();
     control.expect(count);
     let mut slots: Vec<_> = (plan.cells.iter().zip(out.slots()).enumerate())
-        .map(|(i, (cell, slot))| ((*cell, i * plan.chains / count), slot))
+        .map(|(i, (cell, slot))| ((*cell, chain_of(i, count, plan.chains)), slot))
         .collect();
     slots.sort_by_key(|slot| slot.0);
     let runs: Vec<_> = slots

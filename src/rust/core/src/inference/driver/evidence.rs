@@ -24,15 +24,15 @@ pub fn model_evidence(
     let regressions = Regressions::new(problem, models, control)?;
     let mut evidence = vec![Evidence::default(); models.len()];
     let weights = grid_weights.chunks_mut(problem.prior.grid_size());
-    let mut slots: Vec<Slot<'_>> = (models.iter().zip(&mut evidence).zip(weights))
-        .map(|((model, evidence), weights)| Slot {
+    let mut slots: Vec<ModelSlot<'_>> = (models.iter().zip(&mut evidence).zip(weights))
+        .map(|((model, evidence), weights)| ModelSlot {
             model,
             evidence,
             weights,
         })
         .collect();
     slots.par_sort_by_key(|slot| *slot.model);
-    let families: Vec<&mut [Slot<'_>]> = slots
+    let families: Vec<&mut [ModelSlot<'_>]> = slots
         .chunk_by_mut(|a, b| a.model.family == b.model.family)
         .collect();
     control.expect(families.len() * problem.prior.grid_size());
@@ -45,7 +45,7 @@ pub fn model_evidence(
     Ok(evidence)
 }
 
-struct Slot<'a> {
+struct ModelSlot<'a> {
     model: &'a Model,
     evidence: &'a mut Evidence,
     weights: &'a mut [f64],
@@ -53,7 +53,7 @@ struct Slot<'a> {
 
 fn family_evidence(
     regressions: &Regressions<'_>,
-    slots: &mut [Slot<'_>],
+    slots: &mut [ModelSlot<'_>],
     engine: &dyn Engine,
     seed: Seed,
     workspace: &mut Workspace,

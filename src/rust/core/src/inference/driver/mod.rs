@@ -7,5 +7,5 @@ mod evidence;
 
 pub use allocate::{Cell, allocate};
 pub use assemble::Assembler;
-pub use draws::{Plan, draw_models};
+pub use draws::{Plan, chain_of, draw_models};
 pub use evidence::model_evidence;

@@ -25,10 +25,10 @@ pub struct ManifoldSampler {
     levels_inverse: Mat,
     within: Bartlett,
     outside: Bartlett,
-    work: Work,
+    work: FrameBuffers,
 }
 
-struct Work {
+struct FrameBuffers {
     frame: Mat,
     rotated: Mat,
     within_factor: Mat,
@@ -68,7 +68,7 @@ impl ManifoldSampler {
             levels_inverse: invert_upper(posterior.levels_root()),
             within: Bartlett::new(rank, nu)?,
             outside: Bartlett::new(n - rank, nu - rank as f64)?,
-            work: Work {
+            work: FrameBuffers {
                 frame: Mat::zeros(n, rank),
                 rotated: Mat::zeros(n, n),
                 within_factor: Mat::zeros(rank, rank),

@@ -152,11 +152,6 @@ impl<'a> Posterior<'a> {
         }
     }
 
-    /// See [`ReducedRank::whiten`].
-    pub fn whitened_cross(&self, out: &mut Mat) {
-        self.reduced_rank().whiten(out);
-    }
-
     /// Writes one minus each eigenvalue, ascending. `work` is reused between calls.
     pub fn spectrum(&self, mu: &mut Vec<f64>, work: &mut [Mat; 2]) -> Result<()> {
         self.reduced_rank().squares(mu, work)?;

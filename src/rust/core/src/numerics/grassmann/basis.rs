@@ -6,8 +6,8 @@
 //! but its own, as in Lagrange's form, or Newton's where roots are nearly tied.
 
 use super::contour::{Arc, Interval, Layout};
-use super::lanes::{LogProduct, complex_product, scale};
 use crate::linalg::{add_scaled, dot};
+use crate::numerics::elementary::{LogProduct, complex_product, scale};
 
 /// Roots count as tied if the weight changes by less than this share between them.
 const TIED: f64 = 0.02;

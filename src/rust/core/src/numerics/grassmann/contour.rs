@@ -5,11 +5,11 @@
 //! or not, on an arc of a hyperbola. The arc meets the axis at a right angle, so its reflection
 //! continues it smoothly and the trapezoidal rule converges geometrically.
 
-use super::lanes::{
+use super::rules::{MAX_ARC_NODES, TANH_SINH};
+use crate::numerics::elementary::{
     LogProduct, absolute_sum, complex_product, complex_sqrt, cos_sin, exp, exp_m1, ln_1p, scale,
     upper_argument,
 };
-use super::rules::{MAX_ARC_NODES, TANH_SINH};
 use std::f64::consts::FRAC_1_SQRT_2;
 
 /// The arc's nodes are computed in blocks of this many.

@@ -3,7 +3,6 @@
 mod basis;
 mod contour;
 mod integral;
-mod lanes;
 mod pfaffian;
 mod rules;
 mod sampler;

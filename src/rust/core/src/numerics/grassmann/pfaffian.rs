@@ -5,9 +5,9 @@
 
 use super::basis::Moments;
 use super::contour::Layout;
-use super::lanes::{LogProduct, absolute_sum, scale};
 use super::rules::{MAX_ARC_NODES, SINC_INTEGRALS};
 use crate::linalg::{add_scaled, dot};
+use crate::numerics::elementary::{LogProduct, absolute_sum, scale};
 
 /// The logarithm of a Pfaffian's modulus, and how far rounding may have moved it.
 pub struct LogPfaffian {

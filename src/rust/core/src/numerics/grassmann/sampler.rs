@@ -6,9 +6,9 @@
 //! is flat they are uniform, so successive sweeps are close to independent in both cases.
 
 use super::check_density;
-use super::lanes::scale;
 use crate::Result;
 use crate::linalg::{MatRef, add_scaled, dot};
+use crate::numerics::elementary::scale;
 use crate::numerics::random::Rng;
 use rand::Rng as _;
 

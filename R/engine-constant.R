@@ -1,0 +1,176 @@
+# The engine for a constant covariance. It only checks and carries the user's settings: the core
+# chooses the estimator and the sampler that suit each model.
+
+# The methods that use the maximum of the likelihood and no prior.
+criteria <- c("bic", "draper", "fractional")
+evidence_methods <- c(
+  "auto", "exact", "importance", "gelfand_dey", "chib", "savage_dickey", "laplace", criteria
+)
+samplers <- c(
+  "auto", "metropolis", "importance", "expanded_gibbs", "full_gibbs", "marginal_gibbs",
+  "overidentified_gibbs"
+)
+
+# `settings` holds the arguments `method`, `sampler`, `chains`, `burn_in` and `evidence_draws` of
+# `cointbma()`, unchecked. `fit` has everything but its engine, evidence and draws.
+choose_engine <- function(fit, settings) {
+  engine <- constant_engine(fit, settings)
+  if (!engine$method %in% criteria) {
+    check_comparable(fit)
+  }
+  check_prior_scale(fit)
+  is_exact <- engine$prior == "invariant" && engine$method %in% c("auto", "exact")
+  if (!is_exact && !engine$method %in% criteria) {
+    check_set_size(nrow(fit$models), simulated = sum(fit$models$rank > 0))
+  }
+  engine
+}
+
+constant_engine <- function(fit, settings) {
+  prior <- prior_name(fit$prior)
+  method <- check_choice(settings$method, evidence_methods, "method")
+  sampler <- check_choice(settings$sampler, samplers, "sampler")
+  is_chain <- sampler != "auto" || prior == "strachan2008"
+  burn_in <- check_count(settings$burn_in %||% 500, 0, limits$draws, "burn_in")
+  list(
+    prior = prior,
+    method = method,
+    sampler = sampler,
+    chains = check_count(settings$chains %||% if (is_chain) 4 else 1, 1, 100, "chains"),
+    burn_in = burn_in,
+    evidence_draws = check_count(
+      settings$evidence_draws %||% 5000, 100, limits$draws, "evidence_draws"
+    ),
+    normaliser = normaliser_rows(fit$prior[["normalize"]], fit$design),
+    is_chain = is_chain,
+    label = if (is_chain) {
+      sprintf("Sampler: %s; burn-in %s", sampler_label(sampler, fit), with_commas(burn_in))
+    }
+  )
+}
+
+# A fit of format 1 with the default method kept only its number of chains.
+engine_settings <- function(fit) {
+  if (!is.null(fit$engine[["method"]])) {
+    return(fit$engine)
+  }
+  constant_engine(fit, list(method = "auto", sampler = "auto", chains = fit$engine$chains))
+}
+
+# Of the chains, only the 2008 prior's is chosen by "auto", and it cannot serve blocks.
+sampler_label <- function(sampler, fit) {
+  if (sampler != "auto") {
+    return(sampler)
+  }
+  paste0("expanded_gibbs", if (may_have_blocks(fit)) " (\"auto\" for any blocks)")
+}
+
+may_have_blocks <- function(fit) {
+  is_block <- function(block) !is.null(block$relations)
+  in_case <- function(case) any(vapply(case$blocks, is_block, NA))
+  any(vapply(fit$structure$beta, function(x) any(vapply(x$cases, in_case, NA)), NA))
+}
+
+# A normalising matrix, placed among the rows of beta.
+normaliser_rows <- function(normalize, design) {
+  if (is.null(normalize)) {
+    return(NULL)
+  }
+  rows <- relation_rows(design)
+  variables <- seq_along(rows)[-(ncol(design$y) + 1:2)]
+  names <- rownames(normalize)
+  if (anyDuplicated(names) || (is.null(names) && nrow(normalize) != length(variables))) {
+    fail(sprintf("`normalize` must have one row for each of %s.", quoted(rows[variables])))
+  }
+  if (!is.null(names)) {
+    variables <- match(check_choices(names, rows[variables], "normalize"), rows)
+  }
+  placed <- matrix(0, length(rows), ncol(normalize))
+  placed[variables, ] <- normalize
+  placed
+}
+
+#' @export
+engine_evidence.default <- function(engine, fit, problem, run) {
+  evidence <- core_model_evidence(
+    engine_settings(fit), problem, model_codes(fit), fit$seed,
+    run$threads, run$progress, "Computing marginal likelihoods"
+  )
+  check_precision(evidence, fit$models$prior)
+  evidence
+}
+
+# An error above 0.1 means that a mean rests on fewer than 100 effective terms. Their spread then
+# misses the rare large ones, so the error is itself too small.
+check_precision <- function(evidence, prior) {
+  poor <- (evidence$error > 0.1) %in% TRUE & evidence$method != "simulation"
+  if (any(poor & evidence$method == "savage_dickey")) {
+    return(caution(
+      sprintf(
+        "The Savage-Dickey ratio is poor in %s, where the draws seldom come near alpha = 0. %s",
+        counted(sum(poor), "model"), "It is worst when the Bayes factor against rank 0 is large."
+      ),
+      "Do not use these probabilities; use `method = \"auto\"`.",
+      class = "cointbma_warning_evidence"
+    ))
+  }
+  weight <- log(prior) + evidence$log_evidence
+  poor <- poor & weight + 4 * evidence$error > max(weight) + log(0.001)
+  if (any(poor)) {
+    caution(
+      sprintf(
+        "The log evidence is imprecise in %s that may matter: its standard error is up to %.2g. %s",
+        counted(sum(poor), "model"), max(evidence$error[poor]),
+        "It rests on so few effective draws that the true error can be several times that."
+      ),
+      "Use `method = \"importance\"` or \"gelfand_dey\", with more `evidence_draws`.",
+      class = "cointbma_warning_evidence"
+    )
+  }
+}
+
+#' @export
+engine_draws.default <- function(engine, fit, problem, plan, run) {
+  engine <- engine_settings(fit)
+  draws <- core_model_draws(engine, problem, plan, fit$seed, run$threads, run$progress, "Drawing")
+  if (engine$is_chain) {
+    check_mixing(draws, plan$chain)
+  }
+  draws
+}
+
+# Diagnosing every element would take longer than drawing, so batch means pick the worst two.
+check_mixing <- function(draws, chain) {
+  count <- length(chain)
+  chains <- max(chain)
+  length <- count %/% chains
+  if (length < 100) {
+    return(invisible())
+  }
+  n <- nrow(draws$sigma)
+  rows <- rep(match(seq_len(chains), chain) - 1, each = length) + seq_len(length)
+  values <- rbind(
+    matrix(draws$coefficients[, seq_len(n), rows], n * n),
+    matrix(draws$sigma, n * n)[seq(1, n * n, by = n + 1), rows, drop = FALSE]
+  )
+  values <- t(values - rowMeans(values))
+  spread <- sqrt(colSums(values^2))
+  worst <- function(batches) {
+    sums <- rowsum(values, (seq_along(rows) * batches - 1) %/% length(rows), reorder = FALSE)
+    column <- which.max(sqrt(colSums(sums^2)) / spread)
+    matrix(values[, column] / spread[column], length)
+  }
+  # posterior warns when it caps an effective size, which does no harm here.
+  ess <- suppressWarnings(posterior::ess_bulk(worst(chains * floor(sqrt(length)))))
+  rhat <- posterior::rhat(worst(2 * chains))
+  if (!isTRUE(rhat <= 1.05 && ess >= min(400, count / 10))) {
+    caution(
+      sprintf(
+        "The chains mix poorly: R-hat is up to %.2f, and %s draws are worth as few as %.0f.",
+        rhat, with_commas(count), ess
+      ),
+      "Raise `draws` and `burn_in`, or change `sampler`. `summary()` shows each parameter.",
+      class = "cointbma_warning_mixing"
+    )
+  }
+}

@@ -1,0 +1,133 @@
+//! The joint posterior mode (Warne 2006, Proposition 4).
+//!
+//! It is Johansen's estimator on moments that include the prior's. Under restrictions that differ by
+//! relation, it is found by switching between beta and the other parameters.
+
+use crate::control::Control;
+use crate::dynamics::var::VarMut;
+use crate::inference::api::SystemDraw;
+use crate::inference::beta_kernel::affine::{Affine, FreeParameters, is_identified};
+use crate::inference::beta_kernel::conditional::GivenBeta;
+use crate::inference::beta_kernel::derived::conditioned_on;
+use crate::inference::beta_kernel::modes::mode;
+use crate::inference::beta_kernel::normalisation::Normalisation;
+use crate::inference::driver::Assembler;
+use crate::linalg::{
+    Mat, MatRef, ReborrowMut, Scale, add_product, log_det_of_factor, mul, set_product, solve_lower,
+    solve_upper,
+};
+use crate::model::Model;
+use crate::model::system::{Posterior, Problem, Regressions};
+use crate::{Error, Result};
+
+/// Writes the mode of one model at one point of the prior's grid. Returns whether the model's
+/// restrictions fix the basis of beta.
+pub fn posterior_mode(
+    problem: &Problem<'_>,
+    model: &Model,
+    point: usize,
+    control: &Control,
+    out: VarMut<'_>,
+) -> Result<bool> {
+    let regression = Regressions::new(problem, &[*model], control)?.of(&model.family)?;
+    let (system, point) = (&regression.system, problem.prior.grid_point(point));
+    let (posterior, rank) = (Posterior::new(system, point), model.rank - system.known);
+    let beta = match rank {
+        0 => Mat::zeros(system.long, 0),
+        _ if system.blocks.is_empty() => Normalisation::new(&posterior, rank, None)?.mode,
+        _ => restricted_mode(&posterior, rank, control)?,
+    };
+    // The power of |Sigma| in the joint density: T + q + n + 1, and one for each proper regressor.
+    let proper = system.short - system.flat - conditioned_on(&regression) + rank;
+    let count = system.rows + proper + problem.data.layout.series + 1;
+    let divisor = count as f64 + problem.prior.covariance_df;
+    let marginal = (regression.marginal.as_ref())
+        .map(|part| given_beta(&Posterior::new(&part.system, point), Mat::new(), divisor))
+        .transpose()?;
+    let main = given_beta(&posterior, beta, divisor)?;
+    Assembler::new(problem.data.layout, model, &regression).write(&main, marginal.as_ref(), out);
+    Ok(is_identified(system, rank))
+}
+
+/// The mode of the other parameters.
+fn given_beta(posterior: &Posterior<'_>, beta: Mat, divisor: f64) -> Result<SystemDraw> {
+    let (system, rank) = (posterior.system, beta.ncols());
+    let mut given = GivenBeta::new(posterior, rank)?;
+    given.condition_on(beta.as_ref());
+    let mut mode = SystemDraw::new(system, rank);
+    mode.loadings = given.regression.mean();
+    mode.covariance_root = given.regression.parts().2 * Scale(divisor.sqrt().recip());
+    let (mut phi, mut pi) = mode.coefficients.as_mut().split_at_row_mut(system.short);
+    set_product(pi.rb_mut(), beta.as_ref(), mode.loadings.as_ref());
+    let (own, others) = (posterior.factor().subrows(0, system.short)).split_at_col(system.short);
+    let (levels, differences) = others.split_at_col(system.long);
+    phi.copy_from(differences);
+    add_product(phi.rb_mut(), -1.0, levels, pi.as_ref());
+    solve_upper(own, phi);
+    mode.beta = beta;
+    Ok(mode)
+}
+
+/// The better of the maxima reached from the mode of beta's marginal posterior and, for identified
+/// relations, from those nearest to the unrestricted mode.
+fn restricted_mode(posterior: &Posterior<'_>, rank: usize, control: &Control) -> Result<Mat> {
+    let set = Affine::of_blocks(posterior.system, rank);
+    let mut starts = vec![mode(posterior, rank, control)?];
+    if is_identified(posterior.system, rank) {
+        starts.push(Normalisation::new(posterior, rank, None)?.mode);
+        for start in &mut starts {
+            *start = set.nearest(posterior.levels_root(), start.as_ref())?;
+        }
+    }
+    let found = starts
+        .into_iter()
+        .filter_map(|start| switch(posterior, &set, start, control));
+    let best = found.min_by(|a, b| a.0.total_cmp(&b.0));
+    control.check()?;
+    best.map(|best| best.1).ok_or_else(|| {
+        Error::Numerical(
+            "The switching algorithm did not converge, so the restrictions barely identify beta in \
+             these data. Normalise on other variables, or use `cointegrating_vectors()`."
+                .into(),
+        )
+    })
+}
+
+/// The log determinant of the squares at a local minimum, and beta there.
+fn switch(
+    posterior: &Posterior<'_>,
+    set: &Affine,
+    mut beta: Mat,
+    control: &Control,
+) -> Option<(f64, Mat)> {
+    const MOST_STEPS: usize = 50_000;
+    const TOLERANCE: f64 = 1e-12;
+    let mut given = GivenBeta::new(posterior, beta.ncols()).ok()?;
+    let mut free = FreeParameters::new(set, posterior.levels_root()).ok()?;
+    let mut moved = f64::INFINITY;
+    for _ in 0..MOST_STEPS {
+        control.check().ok()?;
+        given.condition_on(beta.as_ref());
+        let root = given.regression.parts().2;
+        let whitened = |x: MatRef<'_>| {
+            let mut turned = x.transpose().to_owned();
+            solve_lower(root.transpose(), turned.as_mut());
+            turned
+        };
+        let (alpha, cross) = (
+            whitened(given.regression.mean().as_ref()),
+            whitened(posterior.cross()),
+        );
+        free.condition_on(alpha.transpose(), cross.transpose())
+            .ok()?;
+        let next = free.mean();
+        let change = mul(posterior.levels_root(), (&next - &beta).as_ref());
+        moved = mul(change.as_ref(), alpha.transpose()).norm_l2() / cross.norm_l2();
+        beta = next;
+        if moved < TOLERANCE {
+            break;
+        }
+    }
+    // Rounding can keep a step from falling below the tolerance.
+    (moved < 1e4 * TOLERANCE).then(|| (log_det_of_factor(given.regression.parts().2), beta))
+}
