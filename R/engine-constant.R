@@ -49,12 +49,12 @@ constant_engine <- function(fit, settings) {
   )
 }
 
-# A fit of format 1 with the default method kept only its number of chains.
+# What the core needs to choose methods. A fit of format 1 with the default method kept only its
+# number of chains.
 engine_settings <- function(fit) {
-  if (!is.null(fit$engine[["method"]])) {
-    return(fit$engine)
-  }
-  constant_engine(fit, list(method = "auto", sampler = "auto", chains = fit$engine$chains))
+  defaults <- list(method = "auto", sampler = "auto", chains = fit$engine$chains)
+  engine <- if (is.null(fit$engine[["method"]])) constant_engine(fit, defaults) else fit$engine
+  c(engine, fit["design"])
 }
 
 # Of the chains, only the 2008 prior's is chosen by "auto", and it cannot serve blocks.

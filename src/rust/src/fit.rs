@@ -1,129 +1,106 @@
 //! Bindings for the steps of a fit: moments, prior, evidence and draws.
 
-use crate::convert::{
-    self, Fields, known, malformed, matrix_to_r, respond, run, values_mut, zeros,
-};
-use crate::{objects, structure};
+use crate::convert::*;
+use crate::objects::{Factored, draws_to_r, prior_to_r};
+use crate::structure::Models;
+use cointbma_core::Result;
 use cointbma_core::dynamics::var::Shape;
 use cointbma_core::inference::driver::{Cell, Plan, allocate, chain_of, draw_models};
 use cointbma_core::inference::estimators::criteria::InformationCriterion;
 use cointbma_core::inference::samplers::Options;
 use cointbma_core::inference::select::{Estimator, Form, Scheme, Selection};
+use cointbma_core::linalg::MatRef;
 use cointbma_core::model::Model;
-use cointbma_core::model::design::{Layout, Moments};
+use cointbma_core::model::design::{Data, Layout, Moments};
 use cointbma_core::model::prior::Prior;
-use extendr_api::prelude::*;
+use cointbma_core::model::system::Problem;
+use cointbma_core::numerics::random::Seed;
+use extendr_api::prelude::{List, Robj, RobjItertools as _, list};
 
-#[extendr]
-fn factor_design(design: Robj, control: Robj) -> Robj {
-    respond(|| {
-        let data = objects::data(&Fields::new(&design)?)?;
-        let moments = run(&control, |control| Moments::new(&data, control))?;
-        Ok(matrix_to_r(moments.factor.as_ref()))
-    })
+fn factor_design(design: Data, control: Runner) -> Result<Robj> {
+    let moments = control.run(|control| Moments::new(&design, control))?;
+    Ok(matrix_to_r(moments.factor.as_ref()))
 }
 
-#[extendr]
-fn invariant_prior(problem: Robj, settings: Robj) -> Robj {
-    respond(|| {
-        let (data, moments) = objects::factored(&Fields::new(&problem)?)?;
-        let settings = Fields::new(&settings)?;
-        let scale = settings.optional("scale", Fields::matrix)?;
-        let (loading, short_run) = (settings.reals("loading")?, settings.reals("short_run")?);
-        Ok(objects::prior_to_r(&Prior::invariant(
-            &data, &moments, loading, short_run, scale,
-        )?))
-    })
+input! {
+    struct InvariantSettings<'a> { loading: &'a [f64], short_run: &'a [f64], scale: Option<MatRef<'a>> }
 }
 
-/// Reads a list made by R's `constant_engine()`.
-pub fn selection(settings: &Robj, problem: &Robj) -> cointbma_core::Result<Selection> {
-    let fields = Fields::new(settings)?;
-    let layout = objects::data(&Fields::new(problem)?.fields("design")?)?.layout;
-    let form = match fields.text("prior")?.as_str() {
+fn invariant_prior(Factored(data, moments): Factored, given: InvariantSettings) -> Result<Robj> {
+    let prior = Prior::invariant(&data, &moments, given.loading, given.short_run, given.scale)?;
+    Ok(prior_to_r(&prior))
+}
+
+input! { Scheme:
+    "auto" => Auto, "metropolis" => Metropolis, "importance" => Importance,
+    "expanded_gibbs" => ExpandedGibbs, "full_gibbs" => FullGibbs, "marginal_gibbs" => MarginalGibbs,
+    "overidentified_gibbs" => OveridentifiedGibbs,
+}
+
+// A list made by R's `engine_settings()`.
+input! { Selection, |
+    prior: String, method: String, sampler: Scheme, evidence_draws: usize, burn_in: usize,
+    normaliser: _, design: Data<'a>,
+| {
+    let layout = design.layout;
+    let form = match prior.as_str() {
         "invariant" => Form::UniformLoadings,
         "warne" | "strachan2004" => Form::UniformRelations,
-        "strachan2008" => Form::BothNormal {
-            precision: layout.series as f64,
-        },
-        _ => return Err(malformed("prior")),
+        "strachan2008" => Form::BothNormal { precision: layout.series as f64 },
+        _ => return Err(damaged("prior")),
     };
-    let estimator = match fields.text("method")?.as_str() {
+    let estimator = match method.as_str() {
         "auto" => Estimator::Auto,
-        "bic" => Estimator::Criterion(InformationCriterion::Bic),
-        "draper" => Estimator::Criterion(InformationCriterion::Draper),
-        "fractional" => Estimator::Criterion(InformationCriterion::Fractional),
         "exact" => Estimator::Exact,
         "laplace" => Estimator::Laplace,
         "importance" => Estimator::Importance,
         "gelfand_dey" => Estimator::GelfandDey,
         "savage_dickey" => Estimator::SavageDickey,
         "chib" => Estimator::Chib,
-        _ => return Err(malformed("method")),
+        "bic" => Estimator::Criterion(InformationCriterion::Bic),
+        "draper" => Estimator::Criterion(InformationCriterion::Draper),
+        "fractional" => Estimator::Criterion(InformationCriterion::Fractional),
+        _ => return Err(damaged("method")),
     };
-    let scheme = match fields.text("sampler")?.as_str() {
-        "auto" => Scheme::Auto,
-        "metropolis" => Scheme::Metropolis,
-        "importance" => Scheme::Importance,
-        "expanded_gibbs" => Scheme::ExpandedGibbs,
-        "full_gibbs" => Scheme::FullGibbs,
-        "marginal_gibbs" => Scheme::MarginalGibbs,
-        "overidentified_gibbs" => Scheme::OveridentifiedGibbs,
-        _ => return Err(malformed("sampler")),
-    };
-    let normaliser = fields.optional("normaliser", Fields::matrix)?;
-    Ok(Selection {
-        form,
-        estimator,
-        scheme,
-        options: Options {
-            draws: fields.count("evidence_draws")?,
-            burn_in: fields.count("burn_in")?,
-        },
-        terms: layout.constant()..layout.exog().end,
-        normaliser: normaliser.map(|columns| columns.to_owned()),
-    })
+    let options = Options { draws: evidence_draws, burn_in };
+    let terms = layout.constant()..layout.exog().end;
+    Self { form, estimator, scheme: sampler, options, terms, normaliser }
+}}
+
+fn model_evidence(
+    engine: Selection,
+    problem: Problem,
+    Models(models): Models,
+    seed: Seed,
+    control: Runner,
+) -> Result<List> {
+    let mut grid_weights = zeros(&[problem.prior.grid_size(), models.len()]);
+    let weights = values_mut(&mut grid_weights);
+    let found = control.run(|c| engine.model_evidence(&problem, &models, seed, c, weights))?;
+    Ok(list!(
+        log_evidence = found.iter().map(|e| e.value).collect_robj(),
+        error = found.iter().map(|e| known(e.error)).collect_robj(),
+        method = found.iter().map(|e| e.method.name()).collect_robj(),
+        grid_weights = grid_weights
+    ))
 }
 
-/// The `log_evidence`, `error`, `method` and `grid_weights` of a set of models.
-#[extendr]
-fn model_evidence(settings: Robj, problem: Robj, models: Robj, seed: i32, control: Robj) -> Robj {
-    respond(|| {
-        let engine = selection(&settings, &problem)?;
-        let (problem, models) = (objects::problem(&problem)?, structure::models(&models)?);
-        let mut grid_weights = zeros(&[problem.prior.grid_size(), models.len()]);
-        let weights = values_mut(&mut grid_weights);
-        let evidence = run(&control, |control| {
-            engine.model_evidence(&problem, &models, convert::seed(seed), control, weights)
-        })?;
-        Ok(list!(
-            log_evidence = evidence.iter().map(|e| e.value).collect_robj(),
-            error = evidence.iter().map(|e| known(e.error)).collect_robj(),
-            method = evidence.iter().map(|e| e.method.name()).collect_robj(),
-            grid_weights = grid_weights
-        )
-        .into())
-    })
-}
-
-/// The contents of a list made by R's `plan_draws()`.
+/// A list made by R's `plan_draws()`.
 pub struct Planned {
     models: Vec<Model>,
     cells: Vec<Cell>,
     chains: usize,
 }
 
+input! { Planned, |models: Models, model: Indices, point: Indices, chains: usize| {
+    require(model.0.iter().all(|&i| i < models.0.len()), "model")?;
+    let cells = model.0.into_iter().zip(point.0).map(|(model, point)| Cell { model, point });
+    Self { models: models.0, cells: cells.collect(), chains }
+}}
+
 impl Planned {
-    pub fn read(fields: &Fields<'_>) -> cointbma_core::Result<Self> {
-        let models = structure::models(&fields.get("models")?)?;
-        let cells = (fields.indices("model")?.into_iter())
-            .zip(fields.indices("point")?)
-            .map(|(model, point)| Cell { model, point });
-        Ok(Self {
-            models,
-            cells: cells.collect(),
-            chains: fields.count("chains")?,
-        })
+    pub fn read(fields: &Fields<'_>) -> Result<Self> {
+        fields.read()
     }
 
     pub fn plan(&self) -> Plan<'_> {
@@ -139,46 +116,39 @@ impl Planned {
     }
 }
 
-/// The arrays of the draws that `plan` asks for.
-#[extendr]
-fn model_draws(settings: Robj, problem: Robj, plan: Robj, seed: i32, control: Robj) -> Robj {
-    respond(|| {
-        let (engine, problem) = (selection(&settings, &problem)?, objects::problem(&problem)?);
-        let planned = Planned::read(&Fields::new(&plan)?)?;
-        let (plan, shape) = (planned.plan(), planned.shape(problem.data.layout));
-        objects::draws_to_r(shape, plan.cells.len(), |out| {
-            run(&control, |control| {
-                draw_models(&problem, plan, &engine, convert::seed(seed), control, out)
-            })
-        })
+fn model_draws(
+    engine: Selection,
+    problem: Problem,
+    plan: Planned,
+    seed: Seed,
+    control: Runner,
+) -> Result<Robj> {
+    draws_to_r(plan.shape(problem.data.layout), plan.cells.len(), |out| {
+        control.run(|c| draw_models(&problem, plan.plan(), &engine, seed, c, out))
     })
 }
 
 /// The `model`, grid `point` and `chain` of each draw.
-#[extendr]
 fn allocate_draws(
-    probabilities: &[f64],
+    posterior: &[f64],
     grid_weights: &[f64],
-    count: i32,
-    chains: i32,
-    seed: i32,
-) -> Robj {
-    respond(|| {
-        let (count, chains) = (count as usize, chains as usize);
-        let cells = allocate(probabilities, grid_weights, count, convert::seed(seed))?;
-        let from_one =
-            |of: &dyn Fn(usize) -> usize| (0..count).map(|i| of(i) as i32 + 1).collect_robj();
-        let (model, point) = (from_one(&|i| cells[i].model), from_one(&|i| cells[i].point));
-        let chain = from_one(&|i| chain_of(i, count, chains));
-        Ok(list!(model = model, point = point, chain = chain).into())
-    })
+    count: usize,
+    chains: usize,
+    seed: Seed,
+) -> Result<List> {
+    let cells = allocate(posterior, grid_weights, count, seed)?;
+    let from_one =
+        |of: &dyn Fn(usize) -> usize| (0..count).map(|i| of(i) as i32 + 1).collect_robj();
+    let (model, point) = (from_one(&|i| cells[i].model), from_one(&|i| cells[i].point));
+    let chain = from_one(&|i| chain_of(i, count, chains));
+    Ok(list!(model = model, point = point, chain = chain))
 }
 
-extendr_module! {
-    mod fit;
-    fn factor_design;
-    fn invariant_prior;
-    fn model_evidence;
-    fn model_draws;
-    fn allocate_draws;
+export! {
+    fit;
+    factor_design(design, control),
+    invariant_prior(problem, settings),
+    model_evidence(engine, problem, models, seed, control),
+    model_draws(engine, problem, plan, seed, control),
+    allocate_draws(posterior, grid_weights, count, chains, seed),
 }

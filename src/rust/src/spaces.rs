@@ -1,86 +1,73 @@
 //! Bindings for random spaces, their densities and the angles between them.
 
-use crate::convert::{self, Fields, malformed, respond, run, values_mut, zeros};
+use crate::convert::*;
+use cointbma_core::Result;
 use cointbma_core::inference::beta_kernel::spaces::{
     AngularGaussian, log_volume, principal_angles,
 };
 use cointbma_core::linalg::{MatMut, MatRef};
-use extendr_api::prelude::*;
+use cointbma_core::numerics::random::Seed;
+use extendr_api::prelude::Robj;
 
 /// The matrices in an array of three dimensions.
-fn bases<'a>(fields: &Fields<'a>, name: &str) -> cointbma_core::Result<Vec<MatRef<'a>>> {
-    let &[rows @ (1..), columns @ (1..), _] = &fields.dimensions(name)?[..] else {
-        return Err(malformed(name));
+fn bases<'a>(Array(values, sizes): &Array<'a>) -> Checked<Vec<MatRef<'a>>> {
+    let &[rows @ (1..), columns @ (1..), _] = &sizes[..] else {
+        return Err(damaged("x"));
     };
     let matrix = |values| MatRef::from_column_major_slice(values, rows, columns);
-    Ok(fields
-        .reals(name)?
-        .chunks(rows * columns)
-        .map(matrix)
-        .collect())
+    Ok(values.chunks(rows * columns).map(matrix).collect())
 }
 
-#[extendr]
-fn draw_spaces(settings: Robj, seed: i32, control: Robj) -> Robj {
-    respond(|| {
-        let fields = Fields::new(&settings)?;
-        let (covariance, rank) = (fields.matrix("covariance")?, fields.count("rank")?);
-        let (law, size) = (AngularGaussian::new(covariance)?, covariance.nrows());
-        let mut array = zeros(&[size, rank, fields.count("draws")?]);
-        let values = values_mut(&mut array);
-        run(&control, |control| {
-            let mut rng = convert::seed(seed).stream(0);
-            values.chunks_mut(size * rank).try_for_each(|basis| {
-                law.draw(
-                    MatMut::from_column_major_slice_mut(basis, size, rank),
-                    &mut rng,
-                );
-                control.check()
-            })
-        })?;
-        Ok(array)
+input! { struct SpaceDraws<'a> { covariance: MatRef<'a>, rank: usize, draws: usize } }
+
+fn draw_spaces(given: SpaceDraws, seed: Seed, control: Runner) -> Result<Robj> {
+    let (law, size) = (
+        AngularGaussian::new(given.covariance)?,
+        given.covariance.nrows(),
+    );
+    let mut array = zeros(&[size, given.rank, given.draws]);
+    let (values, rng) = (values_mut(&mut array), &mut seed.stream(0));
+    control.run(|control| {
+        values.chunks_mut(size * given.rank).try_for_each(|basis| {
+            let basis = MatMut::from_column_major_slice_mut(basis, size, given.rank);
+            law.draw(basis, rng);
+            control.check()
+        })
+    })?;
+    Ok(array)
+}
+
+input! { struct SpaceDensities<'a> { x: Array<'a>, covariance: MatRef<'a>, by_volume: bool } }
+
+fn space_densities(given: SpaceDensities, control: Runner) -> Result<Vec<f64>> {
+    let (law, bases) = (AngularGaussian::new(given.covariance)?, bases(&given.x)?);
+    control.run(|control| {
+        let log_density = |basis: &MatRef<'_>| {
+            control.check()?;
+            let volume = (given.by_volume).then(|| log_volume(basis.nrows(), basis.ncols()));
+            Ok(law.log_density(*basis)? - volume.unwrap_or(0.0))
+        };
+        bases.iter().map(log_density).collect()
     })
 }
 
-#[extendr]
-fn space_densities(settings: Robj, control: Robj) -> Robj {
-    respond(|| {
-        let fields = Fields::new(&settings)?;
-        let law = AngularGaussian::new(fields.matrix("covariance")?)?;
-        let (bases, by_volume) = (bases(&fields, "x")?, fields.flag("by_volume")?);
-        let logs: Vec<f64> = run(&control, |control| {
-            let log_density = |basis: &MatRef<'_>| {
-                control.check()?;
-                let volume = by_volume.then(|| log_volume(basis.nrows(), basis.ncols()));
-                Ok(law.log_density(*basis)? - volume.unwrap_or(0.0))
-            };
-            bases.iter().map(log_density).collect()
-        })?;
-        Ok(logs.into())
-    })
-}
+input! { struct SpacePairs<'a> { x: Array<'a>, y: Array<'a> } }
 
 /// The angles of each pair in turn. The shorter array is recycled.
-#[extendr]
-fn space_angles(settings: Robj, control: Robj) -> Robj {
-    respond(|| {
-        let fields = Fields::new(&settings)?;
-        let (x, y) = (bases(&fields, "x")?, bases(&fields, "y")?);
-        let angles = run(&control, |control| {
-            let mut all = Vec::new();
-            for (a, b) in (x.iter().cycle().zip(y.iter().cycle())).take(x.len().max(y.len())) {
-                control.check()?;
-                all.extend(principal_angles(*a, *b)?);
-            }
-            Ok(all)
-        })?;
-        Ok(angles.into())
+fn space_angles(given: SpacePairs, control: Runner) -> Result<Vec<f64>> {
+    let (x, y, mut all) = (bases(&given.x)?, bases(&given.y)?, Vec::new());
+    control.run(|control| {
+        for (a, b) in (x.iter().cycle().zip(y.iter().cycle())).take(x.len().max(y.len())) {
+            control.check()?;
+            all.extend(principal_angles(*a, *b)?);
+        }
+        Ok(all)
     })
 }
 
-extendr_module! {
-    mod spaces;
-    fn draw_spaces;
-    fn space_densities;
-    fn space_angles;
+export! {
+    spaces;
+    draw_spaces(settings, seed, control),
+    space_densities(settings, control),
+    space_angles(settings, control),
 }
