@@ -2,7 +2,8 @@
 
 use super::{BayesModel, LeastSquares, Noise, Sample};
 use crate::Result;
-use crate::linalg::{Mat, hstack, log_det_of_factor, log_gram, mul, selection, solve_upper, svd};
+use crate::linalg::{Mat, hstack, log_det_of_factor, log_gram, mul, selection, solve_upper};
+use crate::model::ReducedRank;
 
 /// The paper's VAR(p) + Tr(r) has `lags` = p and `powers` = r + 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -166,10 +167,14 @@ impl LevelsSvd {
         columns.extend(&series);
         let regression = sample.regress(&columns, &series)?;
         let (levels, differences) = regression.partialled(others);
-        let parts = svd(noise.whiten(differences.subrows(0, n)).as_ref())?;
+        let regression = ReducedRank {
+            cross: differences.subrows(0, n),
+            residual_root: noise.root.transpose(),
+        };
+        let parts = regression.decompose()?;
         Ok(Self {
             root: noise.whiten(levels.subrows(0, n)),
-            vectors: parts.left,
+            vectors: parts.right,
             values: parts.values,
         })
     }
