@@ -46,8 +46,12 @@ equilibrium_errors.cointbma <- function(fit, rank = NULL, normalize = NULL, cent
   centre <- check_flag(centre)
   report <- new_report(level, band, draws)
   run <- check_run(threads, progress)
-  given <- given_rank(fit, rank, normalize, run)
-  found <- trace_equilibrium(given$fit, given$variables, centre, report, run)
+  equilibrium_result(given_rank(fit, rank, normalize, run), centre, report, run)
+}
+
+equilibrium_result <- function(given, centre, report, run) {
+  fit <- given$fit
+  found <- trace_equilibrium(fit, given$variables, centre, report, run)
   rows <- seq_len(nrow(fit$data$y))
   relations <- list(relation = seq_len(given$rank))
   if (report$draws) {
@@ -62,6 +66,11 @@ equilibrium_errors.cointbma <- function(fit, rank = NULL, normalize = NULL, cent
   )
 }
 
+# The core leaves the relations as they are stored if it is given no variables.
+chosen_relations <- function(fit, variables) {
+  list(rank = length(variables), variables = if (keeps_relations(fit)) integer() else variables)
+}
+
 # The errors of the relations that are normalised on `variables`, in the draws of that rank.
 trace_equilibrium <- function(fit, variables, centre, report, run) {
   data <- fit$data
@@ -69,7 +78,9 @@ trace_equilibrium <- function(fit, variables, centre, report, run) {
   levels <- cbind(
     data$y, 1, seq_len(nrow(data$y)) + 1, data$exog[, data$long_run_exog, drop = FALSE]
   )
-  request <- list(variables = variables, levels = levels, centre = centre, report = report)
+  request <- c(
+    chosen_relations(fit, variables), list(levels = levels, centre = centre, report = report)
+  )
   cells <- nrow(levels) * length(variables)
   describe_cells(core_trace_equilibrium, fit, request, cells, run, "Tracing relations")
 }

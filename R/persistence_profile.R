@@ -39,8 +39,12 @@ persistence_profile.cointbma <- function(fit, horizon = 20, rank = NULL, normali
   horizons <- check_horizons(horizon, 0L)
   report <- new_report(level, band, draws)
   run <- check_run(threads, progress)
-  given <- given_rank(fit, rank, normalize, run)
-  found <- trace_persistence(given$fit, given$variables, horizons, at, report, run)
+  persistence_result(given_rank(fit, rank, normalize, run), horizons, at, report, run)
+}
+
+persistence_result <- function(given, horizons, at, report, run) {
+  fit <- given$fit
+  found <- trace_persistence(fit, given$variables, horizons, at, report, run)
   margins <- list(horizon = horizons, relation = seq_len(given$rank))
   if (report$draws) {
     return(draws_array(found, margins))
@@ -48,7 +52,7 @@ persistence_profile.cointbma <- function(fit, horizon = 20, rank = NULL, normali
   relation_result(
     band_table(rev(cross(margins)), found, report), "cointbma_persistence", given,
     paste0("Persistence profiles", band_phrase(report, fit)),
-    notes = date_note(given$fit, check_sample_row(at, fit)), level = report$level
+    notes = date_note(fit, check_sample_row(at, fit)), level = report$level
   )
 }
 
@@ -57,6 +61,6 @@ trace_persistence <- function(fit, variables, horizons, at, report, run) {
   # The core makes its own shocks and weights; these only give the size of the result.
   shocks <- identify_shocks(fit, "cholesky", NULL, 1)
   request <- response_request(fit, shocks, diag(length(variables)), horizons + 1L, at, report)
-  request$variables <- variables
+  request$relations <- chosen_relations(fit, variables)
   describe_responses(core_persistence_profiles, fit, request, run, "Tracing relations")
 }

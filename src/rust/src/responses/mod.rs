@@ -51,6 +51,8 @@ impl ChosenShocks {
 
 input! { Transform: "level" => Level, "difference" => Difference, "cumulative" => Cumulative }
 
+input! { struct ChosenRelations { rank: usize, variables: Indices } }
+
 input! {
     /// A list made by R's `response_request()`. Each of the last three serves one binding.
     struct ResponseRequest<'a> {
@@ -62,7 +64,7 @@ input! {
         report: Report<'a>,
         rescale: Option<bool>,
         frequencies: Option<&'a [f64]>,
-        variables: Option<Indices>,
+        relations: Option<ChosenRelations>,
     }
 }
 
@@ -110,10 +112,11 @@ fn spectral_shares(fit: StoredFit, request: ResponseRequest, control: Runner) ->
 }
 
 fn persistence_profiles(fit: StoredFit, request: ResponseRequest, control: Runner) -> Result<Robj> {
-    let Indices(variables) = request.variables.as_ref().ok_or(damaged("variables"))?;
-    let relations = relations(fit, variables.len(), variables)?;
+    let chosen = request.relations.as_ref().ok_or(damaged("relations"))?;
+    let (rank, variables) = (chosen.rank, &chosen.variables.0);
+    let relations = relations(fit, rank, variables)?;
     request.run(fit, control, &|responses| {
-        let (draws, rank, control) = (responses.draws, variables.len(), responses.control);
+        let (draws, control) = (responses.draws, responses.control);
         let before: Vec<bool> = (draws.of_rank(rank).into_iter())
             .map(|index| draws.break_at[index] > responses.row as i32)
             .collect();

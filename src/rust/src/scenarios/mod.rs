@@ -31,20 +31,20 @@ fn decompose_history(fit: StoredFit, request: HistoryRequest, control: Runner) -
 
 input! {
     struct EquilibriumRequest<'a> {
-        variables: Indices, levels: MatRef<'a>, centre: bool, report: Report<'a>
+        rank: usize, variables: Indices, levels: MatRef<'a>, centre: bool, report: Report<'a>
     }
 }
 
 fn trace_equilibrium(fit: StoredFit, request: EquilibriumRequest, control: Runner) -> Result<Robj> {
     let (draws, variables) = (fit.draws, &request.variables.0);
-    let relations = relations(fit, variables.len(), variables)?;
+    let relations = relations(fit, request.rank, variables)?;
     let cells = control.run(|control| {
         let normalise = |regime| relations.normalise(regime, variables, control);
         let before = draws.shape.breaks.then(|| normalise(Regime::Before));
         let (before, after) = (before.transpose()?, normalise(Regime::After)?);
         let equilibrium = Equilibrium {
             draws,
-            rank: variables.len(),
+            rank: request.rank,
             regimes: [before.as_ref().unwrap_or(&after), &after],
             levels: request.levels,
             centre: request.centre,

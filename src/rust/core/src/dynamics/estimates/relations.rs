@@ -132,7 +132,8 @@ impl<'a> Relations<'a> {
         Ok(None)
     }
 
-    /// Normalises every draw on as many `variables` as the rank. `alpha beta'` is unchanged.
+    /// Normalises every draw on as many `variables` as the rank. `alpha beta'` is unchanged. With
+    /// no variables, the relations stay as they are stored.
     pub fn normalise(
         &self,
         regime: Regime,
@@ -144,7 +145,10 @@ impl<'a> Relations<'a> {
             control.advance(1)?;
             let var = self.draws.get(index);
             let with_shifts = vstack(&[regime.beta(&var), self.shifts(&var).as_ref()]);
-            let (vectors, block) = self.solve_for(with_shifts.as_ref(), &self.rows, variables)?;
+            let (vectors, block) = match variables {
+                [] => (with_shifts, Mat::identity(self.rank, self.rank)),
+                _ => self.solve_for(with_shifts.as_ref(), &self.rows, variables)?,
+            };
             let loadings = mul(var.alpha, block.transpose());
             let (beta, shifts) = vectors.as_ref().split_at_row(vectors.nrows() - SHIFTS);
             Ok(vstack(&[beta, loadings.as_ref(), shifts]))
