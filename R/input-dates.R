@@ -1,257 +1,184 @@
-# Finds the dates of a table: in the object itself, in its columns or in its row names. Each
-# function here gives "readings": a list of the stamps (see input-time-stamp.R) that the dates could be.
+# Decides which columns of a table are its dates. One rule keeps dates out of the model: a column
+# that is named like a date, or that steps like one, is read as dates or refused.
 
-own_dates <- function(x, arg, frequency) {
-  source <- sprintf("the index of `%s`", arg)
-  in_columns <- is.list(x)
-  if (in_columns) {
-    x <- Find(stats::is.ts, x)
+# Returns the `readings` to use (see input-dates-read.R), the `others` that must agree with them,
+# the `columns` that are not series, those of them that `hold` the readings, and the `unread`
+# columns that fall under the rule. `own` has the readings of the object's own index.
+find_dates <- function(columns, candidates, own, arg, frequency, time = NULL) {
+  dates <- list(readings = own, others = list(), columns = integer(), unread = integer())
+  chosen <- if (is.character(time)) match(time, names(columns))
+  # A regressor may well be a trend, so in `exog` only its name makes a number a date.
+  by_steps <- is.null(time) && (arg != "exog" || length(candidates) < length(columns))
+  candidates <- if (length(columns) > 1 && !isFALSE(time)) setdiff(candidates, chosen)
+  suspects <- candidates[may_be_dates(columns[candidates], by_steps)]
+  if (length(c(chosen, suspects)) == 0) {
+    return(dates)
   }
-  if (inherits(x, "zoo")) {
-    return(zoo_dates(x, source, frequency))
+  columns <- without_notes(columns, c(chosen, suspects))
+  parts <- Filter(function(j) is_date_part(columns[[j]], names(columns)[j]), suspects)
+  main <- chosen %||% split_date(columns, candidates)
+  groups <- c(list(main), setdiff(suspects, c(parts, main)))
+  found <- lapply(groups, function(j) {
+    if (length(j) > 0) read_dates(columns[j], arg, frequency, chosen = identical(j, chosen))
+  })
+  if (length(main) > 0 && length(found[[1]]) == 0) {
+    refuse_dates(columns[main], arg, frequency)
   }
-  span <- attr(x, "tsp")
-  if (is.null(span)) {
-    return(list())
+  groups <- groups[lengths(found) > 0]
+  found <- found[lengths(found) > 0]
+  dates$columns <- sort(unique(c(unlist(groups), parts)))
+  dates$unread <- setdiff(suspects, dates$columns)
+
+  # A counter gives way to real dates, and less regular dates to more regular.
+  merit <- vapply(found, function(readings) {
+    counter <- readings[[1]]$kind == "row" && is.null(readings[[1]]$instants)
+    round(max(vapply(readings, regularity, 0)), 1) - 2 * counter
+  }, 0)
+  best <- if (is.null(chosen)) order(-merit) else 1
+  # A column says more than the index of a `ts` that counts from 1, unless it only counts too.
+  replaces <- length(own) == 0 || !is.null(chosen) || (isTRUE(own[[1]]$weak) && any(merit >= 0))
+  if (length(found) > 0 && replaces) {
+    dates$readings <- found[[best[1]]]
+    dates$hold <- groups[[best[1]]]
+    best <- best[-1]
   }
-  stamp <- period_stamp(span[1] * span[3] + seq_len(NROW(x)) - 1, span[3], source)
-  stamp$plain <- span[1] == 1 && span[3] == 1
-  # A date column, if there is one, says more than these do.
-  stamp$weak <- stamp$plain || in_columns
-  list(stamp)
+  dates$others <- found[best[merit[best] >= 0.9]]
+  tell_not_series(columns[setdiff(dates$columns, chosen)], arg)
+  dates
 }
 
-zoo_dates <- function(x, source, frequency) {
-  package <- if (inherits(x, "xts")) "xts" else "zoo"
-  if (!requireNamespace(package, quietly = TRUE)) {
-    fail(sprintf("Reading %s needs the package %s.", source, package), "Install it.")
+check_time <- function(time, names, arg) {
+  if (is.null(time) || isFALSE(time)) {
+    return(time)
   }
-  index <- zoo::index(x)
-  if (!is.numeric(index) || is.object(index)) {
-    readings <- column_dates(index, source, frequency)
-  } else if (!is.null(attr(x, "frequency")) && !is_whole(index)) {
-    readings <- list(period_stamp(index * attr(x, "frequency"), attr(x, "frequency"), source))
-  } else {
-    readings <- number_dates(index, source, frequency, least = 0)
+  if (!is.character(time) || !length(time) %in% 1:3 || anyNA(time) || anyDuplicated(time)) {
+    fail(
+      sprintf("`time` must be the names of one to three columns, not %s.", describe(time)),
+      sprintf("Put the dates in `%s` and name their column. `time = FALSE` says it has none.", arg)
+    )
   }
-  if (length(readings) == 0) {
-    fail(sprintf("Cannot read %s as dates.", source), "Make it a Date, `yearqtr` or `yearmon`.")
+  if (!all(time %in% names)) {
+    fail(
+      sprintf("`time` names %s, but `%s` has no such column.", quoted(setdiff(time, names)), arg),
+      if (any(nzchar(names))) sprintf("Its columns are %s.", quoted(names, most = 20))
+    )
   }
-  readings
+  time
 }
 
-# Row names count only if they are unmistakably dates, since most are labels or old row numbers.
-dates_in_row_names <- function(x, arg, frequency) {
-  # Whole-number row names of a data frame are what subsetting leaves.
-  names <- if (is.list(x)) attr(x, "row.names") else rownames(x) %||% names(x)
-  if (!is.character(names)) {
-    return(list())
+may_be_dates <- function(columns, by_steps) {
+  suspect <- is_named(names(columns), names(date_words))
+  counter <- if (any(suspect)) is_named(names(columns), "counter") else suspect
+  for (j in seq_along(columns)) {
+    x <- columns[[j]]
+    if (!is_plain_number(x)) {
+      suspect[j] <- !is.logical(x)
+    } else if (!suspect[j] || counter[j]) {
+      steady <- by_steps && length(x) >= 5 && (is_monotone(x) || steps_like_dates(x))
+      suspect[j] <- steady || (counter[j] && steps_like_dates(sort(x)))
+    }
   }
-  source <- sprintf("the row names of `%s`", arg)
-  if (!anyNA(text_number(trimmed_text(names)))) {
-    readings <- calendar_numbers(text_number(names), source, frequency)
-    regular <- Filter(function(stamp) regularity(stamp) >= 0.9, readings)
-    return(if (arg == "y" && !is_years(text_number(names))) utils::head(regular, 1))
-  }
-  text_dates(trimmed_text(names), source, frequency)
+  suspect
 }
 
-# Returns the `readings` to use, the `others` that must agree with them, and the `columns` that are
-# not series. `own` holds the readings of the object's own index, if it has one.
-find_dates <- function(columns, candidates, own, arg, frequency) {
-  if (!any(is_named(names(columns), names(date_words))) && all(vapply(columns, wanders, TRUE))) {
-    return(list(readings = own, others = list(), columns = integer()))
+# Whether 70% of the steps are within 10% of the usual one. The others may be longer, as over a
+# weekend, or start the count again, as months do in January.
+steps_like_dates <- function(x) {
+  x <- as.double(x)[is.finite(x)]
+  if (is_years(x)) {
+    x <- rle(x)$values
   }
-  has_values <- Reduce(`|`, lapply(Filter(is_plain_number, columns), Negate(is.na)), FALSE)
-  found <- list()
-  if (length(columns) > 1) {
-    # Rows with no numbers may hold titles or notes where the dates are.
-    skipped <- any(has_values) & !has_values
-    found <- lapply(candidates, function(j) {
-      list(columns = j, readings = dates_in(columns[j], skipped, arg, frequency))
-    })
-    found <- c(found, split_dates(columns, candidates, arg))
-    found <- Filter(function(option) length(option$readings) > 0, found)
+  steps <- x[-1] - x[-length(x)]
+  count <- length(steps)
+  # Most series are cleared by this: if the rule holds, 40% of the steps are like the one before.
+  if (count < 4 || sum(abs(steps[-1] - steps[-count]) < abs(steps[-1]) / 4) < 0.4 * count - 1) {
+    return(FALSE)
   }
-  used <- unlist(lapply(found, `[[`, "columns"))
-  # A year or counter in a column gives way to real dates, and less regular dates to more regular.
-  merit <- vapply(found, function(option) {
-    stamp <- option$readings[[1]]
-    max(vapply(option$readings, regularity, numeric(1))) - (stamp$kind == "row")
-  }, numeric(1))
-  options <- lapply(found[order(-round(merit, 1))], `[[`, "readings")
-  others <- options[sort(round(merit, 1), decreasing = TRUE) >= 0.9]
-  if (length(options) > 0 && (length(own) == 0 || (isTRUE(own[[1]]$weak) && max(merit) > 0.5))) {
-    own <- options[[1]]
-    others <- others[-1]
-  }
-  used <- sort(unique(c(used, calendar_parts(columns, setdiff(candidates, used)))))
-  tell_not_series(columns[used], arg)
-  list(readings = own, others = others, columns = used)
+  steps <- steps / stats::median(steps)
+  isTRUE(sum(abs(steps - 1) <= 0.1) >= 0.7 * count && all(steps >= 0 | steps < -2))
 }
 
-# Numbers that go both up and down, as most series do and no dates or row numbers.
-wanders <- function(column) {
-  is_plain_number(column) && is.unsorted(column, na.rm = TRUE) && is.unsorted(-column, na.rm = TRUE)
+is_monotone <- function(x) {
+  !is.unsorted(x, na.rm = TRUE) || !is.unsorted(-x, na.rm = TRUE)
 }
 
 is_plain_number <- function(column) {
-  is.numeric(column) && !inherits(column, c("yearqtr", "yearmon", "yearquarter", "yearmonth"))
+  is.numeric(column) && !inherits(column, c("yearqtr", "yearmon"))
 }
 
-is_whole <- function(x) {
-  all(x == round(x), na.rm = TRUE)
-}
-
-# Whether a column's name says that it holds the given part of a date.
+# Whether a column's name says that it holds one of the given parts of a date.
 is_named <- function(names, parts) {
   names <- tolower(names)
-  names %in% unlist(date_words[parts], use.names = FALSE) |
-    ("date" %in% parts & (endsWith(names, "_date") | endsWith(names, ".date")))
+  named <- gsub("[ _./-]", "", names) %in% unlist(date_words[parts], use.names = FALSE)
+  if ("date" %in% parts) named | grepl("(^|[ _.])date($|[ _.])", names) else named
+}
+
+is_named_date <- function(names) {
+  is_named(names, setdiff(names(date_words), "counter"))
 }
 
 date_words <- list(
-  date = c("date", "dates", "datum", "fecha", "time", "period", "time_period"),
+  date = c(
+    "date", "dates", "datum", "fecha", "time", "zeit", "datetime", "timestamp", "timecode",
+    "period", "periode", "p\u00e9riode", "periodo", "timeperiod", "yearmon", "yearmonth",
+    "yearqtr", "yearquarter", "yearweek", "yyyymm", "yyyymmdd"
+  ),
   counter = c(
-    "x", "...1", "unnamed: 0", "unnamed..0", "obs", "observation", "row", "rownames", "index",
-    "id", "no", "n", "t"
+    "x", "1", "unnamed:0", "unnamed0", "obs", "observation", "row", "rownames", "index", "id", "no",
+    "n", "t"
   ),
   year = c("year", "yr", "jahr", "annee", "ann\u00e9e", "ano", "a\u00f1o"),
+  half = c("half", "halfyear", "semester"),
   quarter = c("quarter", "qtr", "quartal", "trimestre"),
   month = c("month", "mon", "monat", "mois", "mes"),
-  day = "day",
-  week = "week"
+  week = c("week", "woche"),
+  day = "day"
 )
 
-# The readings of one column, given as a named list of one.
-dates_in <- function(column, skipped, arg, frequency) {
-  name <- names(column)
-  column <- column[[1]]
-  source <- if (nzchar(name)) sprintf("column %s", quoted(name)) else "the unnamed column"
-  source <- sprintf("%s of `%s`", source, arg)
-  if (is_textual(column)) {
-    text <- trimmed_text(column)
-    numbers <- text_number(replace(text, skipped, NA))
-    if (anyNA(numbers[!is.na(text) & !skipped])) {
-      return(dates_among_notes(text, skipped, source, frequency, is_named(name, "date")))
+# Rows with no numbers may hold a title or a note where the dates are.
+without_notes <- function(columns, dated) {
+  has_values <- Reduce(`|`, lapply(Filter(is_plain_number, columns), Negate(is.na)), FALSE)
+  if (any(has_values) && !all(has_values)) {
+    for (j in Filter(function(j) is_textual(columns[[j]]), dated)) {
+      text <- trimmed_text(columns[[j]])
+      columns[[j]] <- replace(text, !has_values & !looks_like_date(text) & !is_part_text(text), NA)
     }
-    column <- numbers
   }
-  if (!is_plain_number(column)) {
-    return(column_dates(column, source, frequency))
-  }
-  # A regressor may well be a trend, so in `exog` only its name makes a number a date.
-  if (arg == "exog") {
-    named <- is_named(name, c("date", "year", "counter"))
-    return(if (named) number_dates(column, source, frequency, least = 0.9))
-  }
-  named_number_dates(column, name, source, frequency)
+  columns
 }
 
-named_number_dates <- function(numbers, name, source, frequency) {
-  if (is_named(name, c("date", "year", "quarter", "month"))) {
-    readings <- number_dates(numbers, source, frequency, least = 0.5)
-    steady <- !wanders(numbers) && length(unique(numbers)) > 2
-    if (length(readings) == 0 && steady && is_named(name, "date")) {
-      fail(
-        sprintf("Cannot read the numbers in %s as dates.", source),
-        "Convert them with `as.Date()`, or pass a `ts`. If they are a series, rename it."
-      )
-    }
-    return(readings)
-  }
-  if (sum(!is.na(numbers)) >= 5 && (!wanders(numbers) || is_named(name, "counter"))) {
-    number_dates(numbers, source, frequency, least = 0.9)
-  }
+# A column such as `quarter` that holds only a part of the date.
+is_date_part <- function(column, name) {
+  named <- is_named(name, c("half", "quarter", "month", "week", "day"))
+  part <- if (named || is_named(name, "date") && is_textual(column)) part_number(column)
+  !all(is.na(part)) && all(part %in% c(1:366, NA)) && (named || any(is_part_text(column)))
 }
 
-# Dates held in a class of their own, or as text.
-column_dates <- function(column, source, frequency) {
-  if (inherits(column, c("yearqtr", "yearmon"))) {
-    parts <- if (inherits(column, "yearqtr")) 4 else 12
-    return(list(period_stamp(round(unclass(column) * parts), parts, source)))
+# The columns of a date that is split, as into `year` and `month`, or into a day and a time of day.
+# Only names join numbers to a year: those of countries in a panel would pass for its quarters.
+split_date <- function(columns, candidates) {
+  first <- function(test) Find(function(j) test(columns[[j]], names(columns)[j]), candidates)
+  year <- first(function(x, name) is_named(name, "year") && is_years(part_number(x)))
+  if (is.null(year)) {
+    clock <- first(function(x, name) is_clock(x))
+    day <- first(function(x, name) is_named(name, c("date", "day")) && !is_clock(x))
+    return(if (length(c(day, clock)) == 2) c(day, clock))
   }
-  if (inherits(column, c("Date", "POSIXt"))) {
-    days <- as_day(column)
-    days[!is.finite(days)] <- NA
-    instants <- sort(unique(as.numeric(column)))
-    if (length(instants) > 1.5 * length(unique(days))) {
-      # Times within a day give an order, but no calendar to continue.
-      return(list(row_stamp(match(as.numeric(column), instants), source)))
-    }
-    return(if (length(instants) > 0) list(date_stamp(days, source)))
+  named <- function(parts, also = NULL) {
+    first(function(x, name) {
+      part <- part_number(x)
+      hints <- !is.null(also) && (tolower(name) %in% also || any(is_part_text(x)))
+      says <- is_named(name, parts) || hints
+      says && !all(is.na(part)) && all(part %in% c(1:53, NA))
+    })
   }
-  if (is_textual(column) || inherits(column, c("yearquarter", "yearmonth"))) {
-    text_dates(trimmed_text(column), source, frequency)
+  month <- named("month")
+  if (!is.null(month)) {
+    return(c(year, month, named("day")))
   }
-}
-
-text_dates <- function(text, source, frequency) {
-  given <- which(!is.na(text))
-  place <- match(seq_along(text), given)
-  if (length(given) == 0) {
-    return(list())
-  }
-  periods <- parse_periods(text[given], frequency)
-  if (!is.null(periods)) {
-    return(list(period_stamp(periods$number[place], periods$frequency, source)))
-  }
-  lapply(parse_days(text[given]), function(days) date_stamp(days[place], source))
-}
-
-# Text in `skipped` rows need not be a date. Text that is mostly dates must be dates throughout.
-dates_among_notes <- function(text, skipped, source, frequency, named) {
-  is_date <- function(text) length(text_dates(text, source, frequency)) > 0
-  if (any(skipped) && !is_date(text)) {
-    text[skipped][!vapply(text[skipped], is_date, logical(1))] <- NA
-  }
-  readings <- text_dates(text, source, frequency)
-  given <- which(!is.na(text))
-  if (length(readings) > 0 || length(given) == 0) {
-    return(readings)
-  }
-  middle <- text[given[ceiling(length(given) / 2)]]
-  dated <- is.na(text_number(middle)) && is_date(middle)
-  if (named || dated || has_short_year(middle)) {
-    fail_unreadable_date(text, given, is_date, source)
-  }
-  list()
-}
-
-has_short_year <- function(text) {
-  grepl("^(\\d\\d?[-/.]\\d\\d?[-/.]|(\\d\\d?[- ])?[A-Za-z]{3}[- ]|Q\\d[- ]?)\\d\\d$", text)
-}
-
-fail_unreadable_date <- function(text, given, is_date, source) {
-  # The first row that cannot be read together with those above it, by bisection.
-  readable <- 0
-  unreadable <- length(given)
-  while (unreadable - readable > 1) {
-    middle <- (readable + unreadable) %/% 2
-    if (is_date(text[given[seq_len(middle)]])) readable <- middle else unreadable <- middle
-  }
-  row <- given[unreadable]
-  fail(
-    sprintf("Cannot read the dates in %s: row %d has \"%s\".", source, row, strtrim(text[row], 60)),
-    if (has_short_year(text[row])) {
-      "A two-digit year leaves the century open. Save the dates with four-digit years."
-    } else if (grepl("[;\t]", text[row])) {
-      "The file's columns were not split. Set `sep`, or use `read.csv2()` for semicolons."
-    } else if (!grepl("\\d", text[row])) {
-      "If it is a title, a heading or a total, remove its row, or `skip` it when reading the file."
-    } else {
-      "Write them all in one way, such as 1959-01-31, 1959Q1 or 1959M01, or use `as.Date()`."
-    }
-  )
-}
-
-# Columns such as `quarter` that repeat a part of the date.
-calendar_parts <- function(columns, candidates) {
-  named <- is_named(names(columns)[candidates], c("year", "quarter", "month", "day", "week"))
-  Filter(function(j) {
-    part <- part_number(columns[[j]])
-    length(columns) > 1 && !all(is.na(part)) && all(part %in% c(1:366, NA))
-  }, candidates[named])
+  short <- if (anyDuplicated(stats::na.omit(columns[[year]]))) c("q", "m", "period", "per")
+  part <- named(c("half", "quarter", "week"), short)
+  if (!is.null(part)) c(year, part, if (part_letter(columns[part]) == "M") named("day"))
 }
 
 # A lone column of text or Dates was never a series; anything more is worth a word.
@@ -263,4 +190,88 @@ tell_not_series <- function(columns, arg) {
       if (length(columns) > 1) "are" else "is"
     ))
   }
+}
+
+# Refuses the columns under the rule that could not be read. Where the dates are known, a column
+# that rises steadily without keeping pace with them is a smooth series, such as population.
+check_unread <- function(columns, readings, arg, frequency) {
+  for (j in seq_along(columns)) {
+    column <- columns[[j]]
+    named <- is_named_date(names(columns)[j])
+    if (!is_plain_number(column)) {
+      if (is_textual(column) && (named || mean(looks_like_date(column, numbers = FALSE)) > 0.5)) {
+        refuse_dates(columns[j], arg, frequency)
+      }
+    } else if (named || steps_like_dates(column)) {
+      if (named || length(readings) == 0 || keeps_pace(column, readings[[1]])) {
+        refuse_dates(columns[j], arg, frequency)
+      }
+      tell(sprintf(
+        "Column %s of `%s` moves almost as evenly as the dates do. It is taken to be a series.",
+        quoted(names(columns)[j]), arg
+      ))
+    }
+  }
+}
+
+# Whether `x` repeats a cycle, or stays within a tenth of a step of a straight line in the dates.
+keeps_pace <- function(x, stamp) {
+  known <- is.finite(x) & !is.na(stamp$value)
+  if (!is_monotone(x) || sum(known) < 3) {
+    return(TRUE)
+  }
+  line <- stats::.lm.fit(cbind(1, as.numeric(stamp$value[known])), x[known])
+  max(abs(line$residuals)) <= 0.1 * abs(stats::median(diff(x[known])))
+}
+
+# `columns` are the table's, and `dates` the result of `find_dates()`.
+check_no_repeats <- function(columns, dates, arg) {
+  stamp <- if (length(dates$readings) > 0) dates$readings[[1]]
+  if (!anyDuplicated(as.numeric(stamp$value), incomparables = NA)) {
+    return(invisible())
+  }
+  dated <- !is.na(stamp$value)
+  twice <- unique(stamp_label(stamp, which(duplicated(stamp$value) & dated)))
+  tells_apart <- function(x) {
+    is.atomic(x) && length(unique(x[dated])) <= sum(dated) / 2 &&
+      !anyDuplicated(paste(as.numeric(stamp$value), x)[dated])
+  }
+  key <- Find(function(j) tells_apart(columns[[j]]), setdiff(seq_along(columns), dates$hold))
+  numbers <- setdiff(which(vapply(columns, is_plain_number, NA)), c(dates$columns, key))
+  names <- names(columns)
+  annual <- stamp$kind == "period" && stamp$frequency == 1 && length(twice) > 1
+  fail(
+    sprintf(
+      "The %s in %s repeat: there is more than one row for %s.",
+      if (annual) "years" else "dates", stamp$source, quoted(twice, most = 5)
+    ),
+    c(
+      if (is.null(key) || is.null(dates$hold) || length(numbers) == 0) {
+        "Keep one row for each date, with the series side by side."
+      } else {
+        pivot_cure(arg, names[dates$hold], names[key], names[numbers])
+      },
+      if (annual) {
+        paste(
+          "If the rows are parts of a year, name the columns of the date, as in",
+          "`time = c(\"year\", \"quarter\")`, or pass a `ts`."
+        )
+      }
+    ),
+    class = "cointbma_repeated_dates"
+  )
+}
+
+pivot_cure <- function(arg, dates, key, values) {
+  c(
+    sprintf(
+      "The table is long, with a row for each date and %s. Keep one %s, or pivot the table:",
+      quoted(key), quoted(key)
+    ),
+    sprintf(
+      "  tidyr::pivot_wider(%s, id_cols = %s, names_from = %s, values_from = %s)",
+      if (make.names(arg) == arg && !grepl(".", arg, fixed = TRUE)) arg else "y",
+      deparse1(dates), deparse1(key), deparse1(values)
+    )
+  )
 }

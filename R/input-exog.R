@@ -5,7 +5,7 @@
 # `rows` of `exog` that they came from.
 align_exog <- function(exog, series, sample) {
   time <- sample$time
-  table <- read_table(exog, "exog", time_frequency(time))
+  table <- read_table(exog, "exog", time_frequency(time), time = series$time_argument)
   # A `ts` that counts from 1 has no dates to show, but it can be matched with another `ts`.
   if (time$kind == "row" && is_plain_ts(series$readings)) {
     time <- period_time(time$length, time$offset + 1, 1)
@@ -15,6 +15,9 @@ align_exog <- function(exog, series, sample) {
     found <- which(!is.na(rows))
     inside <- if (length(found) > 0) found[1]:max(found) else seq_along(rows)
     check_covered(rows[inside], time_rows(time, inside), "Give it a row for each date of `y`.")
+  } else if (!is.null(row_instants(table)) && !is.null(row_instants(series))) {
+    rows <- match(row_instants(series)[sample$rows], row_instants(table))
+    check_covered(rows, time, "Give it a row for each time of `y`.")
   } else {
     check_positional(table)
     if (nrow(table$values) != nrow(series$values)) {
@@ -71,6 +74,12 @@ future_exog <- function(data, exog, horizon) {
 
 is_dated <- function(table) {
   length(table$readings) > 0 && table$readings[[1]]$kind != "row" && !is_plain_ts(table$readings)
+}
+
+# The time of each row, in seconds, if the table has times within a day.
+row_instants <- function(table) {
+  stamp <- if (length(table$readings) > 0) suppressMessages(choose_reading(table$readings))
+  if (!is.null(stamp$instants)) as.numeric(stamp$instants)[stamp$value]
 }
 
 is_plain_ts <- function(readings) {

@@ -4,37 +4,54 @@
 #' give the same results in any form.
 #'
 #' @section Forms:
-#' `y` and `exog` may be a numeric vector, a matrix, a [ts], a data frame or tibble, a list of
-#' columns, or a zoo or xts object. Each column is one variable and each row one period. `exog` may
-#' also have logical columns. `y` may have up to 50 series.
+#' `y` and `exog` may be a numeric vector, a matrix, a [ts], a data frame, tibble, data.table or
+#' tsibble, a list of columns, or a zoo or xts object. Each column is one variable and each row one
+#' period. Labelled columns from the package haven count as their numbers. `exog` may also have
+#' logical columns. `y` may have up to 50 series. [read_series()] reads CSV and Excel files.
 #'
 #' Column names are kept as they are. Missing names become `y1`, `y2`, ... and `exog1`, `exog2`,
 #' .... No two columns of `y` and `exog` may share a name, and `const`, `trend` and the names of the
 #' seasonals in use (`season1`, ...) are taken.
 #'
 #' Numbers that were read as text, such as `"1,5"`, `"1,234.5"`, `"."` or `"n/a"`, are an error that
-#' names the column and the first such value. Set `dec` or `na.strings` in [utils::read.csv()].
+#' names the column and the first such value. [read_series()] converts them.
 #'
 #' @section Dates:
-#' Dates come from the object's own index, or else from a column, or else from the row names.
+#' Name the column of dates in the argument `time`, as in `time = "date"`, or the columns that make
+#' up the date, as in `time = c("year", "quarter")`. Without `time`, dates come from the object's
+#' own index, or else from a column, or else from the row names. `time = FALSE` says that no column
+#' and no row names are dates.
 #'
 #' | Stored as | Examples |
 #' |---|---|
-#' | A date class | `Date`, `POSIXct`, zoo's `yearqtr` and `yearmon` |
-#' | Text, by period | `1959Q1`, `1959 Q1`, `Q1 1959`, `1959:1`, `1959M01`, `1959-01`, `Jan 1959` |
+#' | A date class | `Date`, `POSIXct`, the periods of zoo and tsibble, Stata's dates through haven |
+#' | Text, by period | `1959Q1`, `Q1 1959`, `1959:1`, `1959M01`, `1959-01`, `Jan 1959`, `YR1959` |
+#' | Text, by week | `1959-W05` (ISO, dated by its Monday), `1959w5` (Stata, 52 in every year) |
 #' | Text, by day | `1959-01-31`, `1/31/1959`, `31/01/1959`, `31.01.1959`, `31 Jan 1959` |
-#' | Numbers | `1959`, `1959.25`, `1959.1`, `19591`, `195901`, `19590131` |
-#' | Several columns | `year` with `quarter`, with `month`, or with `month` and `day` |
+#' | Text, within a day | `2023-06-01 14:30`, `6/1/2023 2:30 PM`, `2023-06-01T14:30:00+02:00` |
+#' | Numbers | `1959`, `1959.25`, `1959.1`, `01.1959`, `19591`, `195901`, `19590131` |
+#' | Two columns | `year` with `quarter`, `month`, `week` or `period` (`M01`); a day with its time |
+#' | Three columns | `year`, `month` and `day` |
+#' | Row names | Any such text, and years from 1600 to 2100 |
 #'
-#' A numeric column that steps evenly like years or row numbers is not a series: it is read as dates
-#' or left out, with a message. In `exog` it must also have a name like `date`, `year` or `row`.
+#' One rule keeps dates from being fitted as a series. A column falls under it if it is named like
+#' a date (`date`, `time`, `period`, `year`, `month` and so on), or if it steps like one: at least
+#' 70% of its steps are within 10% of the usual step. Such a column is read as dates or row numbers,
+#' with a message, or else it is refused. Unix times and a spreadsheet's day numbers are refused,
+#' with the call that converts them. In `exog`, which may hold trends, only the name counts.
+#'
+#' A smooth series, such as population, can step like dates. If the table has other dates, it is
+#' fitted, with a message. To fit it in a table without dates, or to fit an interest rate that is
+#' named `month`, give `time`.
 #'
 #' Day and month are told apart when only one order gives real dates, or one spaces the rows more
-#' evenly. If neither settles it, that is an error. So are two-digit years, and a spreadsheet's day
-#' numbers. Month names must be English. Times within a day only put the rows in order.
+#' evenly. If neither settles it, that is an error. So are two-digit years. Month names must be
+#' English. Times within a day put the rows in order, and are not checked for gaps.
 #'
-#' Rows that are newest first, or out of order, are sorted, with a message. Repeated dates and gaps
-#' are errors. In daily data, weekends and up to four working days in a row may be missing; five to
+#' Rows that are newest first, or out of order, are sorted, with a message. Repeated dates are an
+#' error, which for a long table or a panel shows the call that pivots it. Gaps are errors too.
+#'
+#' In daily data, weekends and up to four working days in a row may be missing; five to
 #' seven give a warning, as does any missing day in data that include weekends. Forecasts of daily
 #' data skip weekends but know no holidays.
 #'
@@ -79,7 +96,10 @@
 #'   constant, a trend and the seasonals.
 #'
 #' "Exact" means to eight digits of the column's variation, or to rounding error, whatever its units
-#' and origin. Each column's largest value must be between `1e-100` and `1e100` in size.
+#' and origin. An identity among rounded numbers is refused too, if some combination of the series'
+#' errors is less than `1e-5` of their own size. One that is rounded more coarsely is fitted, and
+#' counts as a cointegrating relation. Each column's largest value
+#' must be between `1e-100` and `1e100` in size.
 #'
 #' @examples
 #' download <- data.frame(

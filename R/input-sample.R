@@ -18,7 +18,41 @@ check_sample <- function(data, lags) {
     involved <- c(which(abs(weights) * size[before] > 100 * negligible[first]), first)
     fail_collinear(data, design$role[involved], design$name[involved], rows)
   }
+  check_shocks_differ(data, design, triangle, rows)
   invisible(data)
+}
+
+# An identity that holds only up to the rounding of the data passes for a relation with tiny errors.
+# A covariance holds the square of their relative size, so below 1e-5 the draws lose their digits.
+check_shocks_differ <- function(data, design, triangle, rows) {
+  changes <- which(design$role == "change")
+  # The errors are what is left of the differences once their lags come before them.
+  later <- changes[1]:ncol(triangle)
+  lags_first <- triangle[later, c(setdiff(later, changes), changes), drop = FALSE]
+  last <- length(later) - length(changes) + seq_along(changes)
+  shocks <- qr.R(qr(lags_first, tol = 0))[last, last, drop = FALSE]
+  found <- svd(shocks / rep(sqrt(colSums(shocks^2)), each = length(changes)), nu = 0)
+  smallest <- found$d[length(changes)]
+  if (smallest < 1e-5) {
+    series <- design$name[changes][abs(found$v[, length(changes)]) > 100 * smallest]
+    fail(
+      sprintf(
+        paste(
+          "Over %s, columns %s of `y` satisfy an identity, up to rounding: a combination of their",
+          "errors is only %.1g of the size of the errors themselves."
+        ),
+        time_span(data$time, rows[1], nrow(data$y)), quoted(series), smallest
+      ),
+      identity_cure(series[length(series)])
+    )
+  }
+}
+
+identity_cure <- function(name) {
+  c(
+    sprintf("Leave out %s: each series needs shocks of its own.", quoted(name)),
+    "If no such identity holds, look for a huge outlier, or take logarithms of explosive series."
+  )
 }
 
 check_enough_rows <- function(data, lags) {
@@ -133,9 +167,6 @@ fail_collinear <- function(data, roles, names, rows) {
   }
   fail(
     sprintf("Over %s, %s %s.", span, columns(series, "y"), problem),
-    c(
-      sprintf("Leave out %s: each series needs shocks of its own.", quoted(names[length(names)])),
-      "If no such identity holds, look for a huge outlier, or take logarithms of explosive series."
-    )
+    identity_cure(names[length(names)])
   )
 }

@@ -3,23 +3,43 @@
 # Returns `values`, a double matrix with column names; `readings`, the stamps that its dates could
 # be (none without dates, two when day and month could be swapped); and `other_dates`, the readings
 # of any further date columns. `frequency` settles dates like "1959:1". With `needed`, only the
-# columns of those names are read as values.
-read_table <- function(x, arg, frequency = NA, needed = NULL) {
+# columns of those names are read as values. `time` is the user's argument.
+read_table <- function(x, arg, frequency = NA, needed = NULL, time = NULL) {
+  # A report reads its table once, and transforms it before the fit.
+  if (inherits(x, "cointbma_table")) {
+    return(x)
+  }
+  time_argument <- time
   columns <- as_columns(x, arg)
   if (length(needed) == 1 && identical(names(columns), "")) {
     names(columns) <- needed
   }
   columns <- without_padding(columns)
+  if (inherits(x, "tbl_ts")) {
+    keys <- names(columns) %in% names(attr(x, "key"))
+    columns <- columns[!keys | lengths(lapply(columns, unique)) > 1]
+  }
+  # `time` speaks of `y`, and of `exog` only if that has the same columns.
+  elsewhere <- arg == "exog" && is.character(time) && !all(time %in% names(columns))
+  time <- check_time(if (!elsewhere) time, names(columns), arg) %||% tsibble_index(x)
   candidates <- which(!names(columns) %in% needed)
-  dates <- find_dates(columns, candidates, own_dates(x, arg, frequency), arg, frequency)
+  dates <- find_dates(columns, candidates, own_dates(x, arg, frequency), arg, frequency, time)
+  if (length(dates$readings) == 0 && !isFALSE(time)) {
+    dates$readings <- dates_in_row_names(x, arg, frequency)
+  }
+  check_no_repeats(columns, dates, arg)
+  unread <- columns[if (is.null(time)) dates$unread]
+  if (!is.null(needed)) {
+    # Columns that are not used matter only if they may be the dates that the table lacks.
+    unread <- unread[is_named(names(unread), "date") | vapply(unread, is_textual, NA)]
+    unread <- if (length(dates$readings) == 0) unread
+  }
+  check_unread(unread, Filter(function(x) !isTRUE(x$plain), dates$readings), arg, frequency)
   columns <- name_columns(columns[setdiff(seq_along(columns), dates$columns)], arg)
   if (is.null(needed)) {
     check_width(length(columns), NROW(x), arg, spare = 0)
   } else {
     columns <- columns[names(columns) %in% needed]
-  }
-  if (length(dates$readings) == 0) {
-    dates$readings <- dates_in_row_names(x, arg, frequency)
   }
   if (length(dates$readings) == 0) {
     check_not_spliced(x, arg)
@@ -28,8 +48,12 @@ read_table <- function(x, arg, frequency = NA, needed = NULL) {
   rows <- if (is.list(x) && !is.data.frame(x)) NROW(x[[1]]) else NROW(x)
   list(
     values = matrix(as.double(numbers), rows, dimnames = list(NULL, names(columns))),
-    readings = dates$readings, other_dates = dates$others
+    readings = dates$readings, other_dates = dates$others, time_argument = time_argument
   )
+}
+
+tsibble_index <- function(x) {
+  if (inherits(x, "tbl_ts")) as.vector(attr(x, "index"))
 }
 
 # A list of equally long vectors, named "" where the user gave no name.
@@ -66,7 +90,7 @@ check_tabular <- function(x, arg) {
   if (is.character(x) && length(x) == 1) {
     fail(
       sprintf("`%s` must be the data, not the text %s.", arg, describe(x)),
-      "Read a file with `read.csv()`, and pass the columns themselves."
+      "Read the file with `read_series()`, and pass the result."
     )
   }
   if (length(x) == 0 || NROW(if (plain_list) x[[1]] else x) == 0) {
@@ -101,18 +125,45 @@ check_same_times <- function(columns, arg) {
 # A column of a data frame may itself be a matrix, as `scale()` leaves it.
 flatten_column <- function(column, name) {
   if (!is.matrix(column)) {
-    return(stats::setNames(list(column), name))
+    return(stats::setNames(list(plain_column(column)), name))
   }
   parts <- lapply(seq_len(ncol(column)), function(j) unclass(column)[, j])
   inner <- colnames(column) %||% seq_along(parts)
   stats::setNames(parts, if (length(parts) == 1) name else paste(name, inner, sep = "."))
 }
 
+# The classes of haven, tsibble, data.table and hms as base R's, without loading those packages.
+plain_column <- function(column) {
+  stata <- substr(attr(column, "format.stata") %||% "", 1, 3)
+  per_year <- unname(c("%th" = 2, "%tq" = 4, "%tm" = 12, "%tw" = 52)[stata])
+  if (!is.object(column) && is.na(per_year)) {
+    return(column)
+  }
+  values <- as.vector(unclass(column))
+  if (!is.na(per_year) && is.numeric(values)) {
+    letter <- c("%th" = "h", "%tq" = "q", "%tm" = "m", "%tw" = "w")[[stata]]
+    replace(paste0(1960 + values %/% per_year, letter, values %% per_year + 1), is.na(values), NA)
+  } else if (inherits(column, "haven_labelled")) {
+    # SPSS keeps its codes for missing values among the numbers.
+    range <- attr(column, "na_range") %||% c(Inf, -Inf)
+    coded <- is.numeric(values) & values >= range[1] & values <= range[2]
+    replace(values, which(coded | values %in% attr(column, "na_values")), NA)
+  } else if (inherits(column, c("yearquarter", "yearmonth"))) {
+    structure(month_number(.Date(values)) / 12, class = "yearmon")
+  } else if (inherits(column, "yearweek")) {
+    .Date(values)
+  } else if (inherits(column, c("ITime", "hms"))) {
+    format(.POSIXct(values, "UTC"), "%H:%M:%OS3")
+  } else {
+    column
+  }
+}
+
 check_encoding <- function(names, arg) {
   if (!all(validEnc(names))) {
     fail(
       sprintf("The name of column %d of `%s` is not valid text.", which(!validEnc(names))[1], arg),
-      "Read the file in its own encoding, such as `fileEncoding = \"latin1\"`."
+      "Read the file with `read_series()`, or in its own encoding, such as \"latin1\"."
     )
   }
   enc2utf8(names)
@@ -201,17 +252,15 @@ text_cure <- function(value, text, arg) {
   if (!is.na(text_number(value))) {
     "Convert it with `as.numeric(as.character(x))`."
   } else if (looks("[;\t]|,.*[-/].*\\d|[-/].*[-/].*,")) {
-    "The file's columns were not split. Set `sep`, or use `read.csv2()` for semicolons."
-  } else if (looks("^[-+]?[\\d.]*,\\d+$") && !any(grepl(",.*[.]|,.*,|^[^,]*[.]\\d\\d?$", text))) {
-    paste(
-      "If the comma is the decimal mark, read the file with `dec = \",\"` or `read.csv2()`.",
-      "If it marks thousands, use `as.numeric(gsub(\",\", \"\", x))`."
-    )
+    "The file's columns were not split. Read it with `read_series()`."
   } else if (looks("^[^#[:alpha:]]*\\d")) {
-    "Remove thousands separators, units and other marks, then convert it with `as.numeric()`."
+    paste(
+      "`read_series()` reads files with decimal commas and thousands marks.",
+      "Remove units and other marks, then convert it with `as.numeric()`."
+    )
   } else if (any(!is.na(text_number(text)))) {
     sprintf(
-      "If that marks a missing value, read the file with `na.strings = \"%s\"`. %s",
+      "If that marks a missing value, read the file with `read_series(file, na = \"%s\")`. %s",
       value, "Otherwise correct it, or remove its row if it is a heading or a note."
     )
   } else if (arg == "exog") {

@@ -1,10 +1,11 @@
 # Dates written as text. Nothing here depends on the locale: month names are English.
 
-# Reads years, halves, quarters or months, if all of `text` is written in one of these ways.
+# Reads years, halves, quarters, months or Stata's weeks, if all of `text` is written in one way.
 # Returns the periods since the start of year 0 and their frequency, or NULL. In "1959:1" the
 # frequency is `frequency` if that is known, and otherwise the highest period seen.
 parse_periods <- function(text, frequency = NA) {
-  text <- number_months(toupper(text))
+  # Stata writes "2020w5" and has 52 weeks in every year. ISO's "2020-W05" is read as a day.
+  text <- number_months(toupper(sub("^(\\d{4})w", "\\1 STATA ", text)))
   for (layout in period_layouts) {
     parts <- match_all(layout$pattern, text)
     if (is.null(parts)) {
@@ -27,17 +28,23 @@ period_layouts <- list(
   list(pattern = "(?<year>\\d{1,4})[-:/._ ]*M(?<part>\\d\\d?)", frequency = 12),
   list(pattern = "M(?<part>\\d\\d)[-/., ]*(?<year>\\d{4})", frequency = 12),
   list(pattern = "(?<year>\\d{4})[-/](?<part>\\d\\d)", frequency = 12),
-  list(pattern = "(?<part>\\d\\d)[-/](?<year>\\d{4})", frequency = 12),
+  list(pattern = "(?<part>\\d\\d)[-/.](?<year>\\d{4})", frequency = 12),
+  list(pattern = "(?<year>\\d{4}) STATA (?<part>\\d\\d?)", frequency = 52),
   list(pattern = "(?<year>\\d{1,4})[-:/._ ]*[HS](?<part>\\d)", frequency = 2),
   list(pattern = "(?<year>\\d{1,4}):(?<part>\\d{1,3})"),
   list(pattern = "(?<year>\\d{4})[-/](?<part>\\d\\d?)"),
   list(pattern = "(?<part>\\d\\d?)/(?<year>\\d{4})"),
-  list(pattern = "(?<year>\\d{4})", frequency = 1)
+  # The World Bank writes "YR1959" and "1959 [YR1959]", and the BLS calls a year's period "A01".
+  list(pattern = "(?:YR)?(?<year>\\d{4})(?: \\[YR\\d{4}\\]| ?A0?1)?", frequency = 1)
 )
 
 # The distinct ways to read all of `text` as days: a list of none, one or two Date vectors.
 parse_days <- function(text) {
-  text <- number_months(sub("[T ]+\\d\\d?:\\d\\d.*$", "", toupper(text), perl = TRUE))
+  text <- day_text(text)
+  weeks <- match_all(week_layout, text)
+  if (!is.null(weeks)) {
+    return(iso_mondays(as.numeric(weeks[, "year"]), as.numeric(weeks[, "week"])))
+  }
   readings <- lapply(day_layouts, function(layout) {
     parts <- match_all(layout, text)
     if (!is.null(parts)) {
@@ -54,6 +61,73 @@ day_layouts <- c(
   "(?<day>\\d\\d?)[-/. ]+M?(?<month>\\d\\d?)[-/., ]+(?<year>\\d{4})",
   "(?<day>\\d\\d?)M(?<month>\\d\\d)(?<year>\\d{4})"
 )
+
+week_layout <- "(?<year>\\d{4})[- ]?W(?<week>\\d\\d?)(?:-[1-7])?"
+
+short_year_layout <- "^(\\d\\d?[-/.]\\d\\d?[-/.]|(\\d\\d?[- ])?[A-Za-z]{3}[- ]|Q\\d[- ]?)\\d\\d$"
+
+clock_layout <- paste0(
+  "(?<hour>\\d\\d?):(?<minute>\\d\\d)(?::(?<second>\\d\\d(?:[.]\\d+)?))? ?(?<half>[AP]M)?",
+  " ?(?:[A-Z]{1,5})?(?:(?<hours>[-+]\\d\\d):?(?<minutes>\\d\\d)?)?"
+)
+
+day_text <- function(text) {
+  number_months(sub(paste0("[T, ]+", clock_layout, "$"), "", toupper(text), perl = TRUE))
+}
+
+# Week 1 holds 4 January, and a week belongs to the year of its Thursday.
+iso_mondays <- function(year, week) {
+  fourth <- month_date(12 * year, 4)
+  mondays <- fourth - (as.numeric(fourth) + 3) %% 7 + 7 * (week - 1)
+  if (all(month_number(mondays + 3) %/% 12 == year)) list(mondays) else list()
+}
+
+# The seconds from midnight, in UTC if an offset is given. A date with no time is at midnight.
+parse_clock <- function(text) {
+  timed <- grepl(":", text, fixed = TRUE)
+  parts <- if (any(timed)) match_all(paste0(".*?[T, ]", clock_layout), toupper(text[timed]))
+  if (is.null(parts)) {
+    return(0)
+  }
+  part <- function(name) replace(text_number(parts[, name]), parts[, name] == "", 0)
+  half <- parts[, "half"]
+  hour <- ifelse(half == "", part("hour"), part("hour") %% 12 + 12 * (half == "PM"))
+  offset <- 60 * part("hours") + ifelse(startsWith(parts[, "hours"], "-"), -1, 1) * part("minutes")
+  replace(numeric(length(text)), timed, 60 * (60 * hour + part("minute") - offset) + part("second"))
+}
+
+is_clock <- function(column) {
+  text <- if (is_textual(column)) toupper(stats::na.omit(trimmed_text(column)))
+  length(text) > 0 && !is.null(match_all(clock_layout, text))
+}
+
+# For each text, whether it has the shape of a date. Plain numbers count only with `numbers`.
+looks_like_date <- function(text, numbers = TRUE) {
+  text <- trimmed_text(text)
+  days <- day_text(sub("^(\\d{4})w", "\\1W", text))
+  layouts <- c(vapply(period_layouts, `[[`, "", "pattern"), day_layouts, week_layout)
+  pattern <- sprintf("^(%s)$", paste(gsub("[?]<\\w+>", "?:", layouts), collapse = "|"))
+  dated <- grepl(pattern, days, perl = TRUE) | grepl(short_year_layout, text)
+  if (numbers) dated else dated & is.na(text_number(text))
+}
+
+# 3 from 3, "Q3", "M03", "III" or "March".
+part_number <- function(column) {
+  if (!is_textual(column)) {
+    return(if (is_plain_number(column)) as.double(column) else NA)
+  }
+  text <- toupper(trimmed_text(column))
+  number <- text_number(sub("^[AHMQSW]", "", number_months(text)))
+  ifelse(is.na(number), match(text, c("I", "II", "III", "IV")), number)
+}
+
+# Text such as "Q3", "M03" or "March".
+is_part_text <- function(column) {
+  if (!is_textual(column)) {
+    return(FALSE)
+  }
+  grepl("^[HMQ]\\d\\d?$|^[AS]0\\d$", number_months(toupper(trimmed_text(column))))
+}
 
 # "MARCH" and "MAR" become "M03".
 number_months <- function(text) {

@@ -1,6 +1,6 @@
 # A stamp is the date of each row as the user gave it: perhaps unsorted, repeated or NA. It has a
-# `kind` as in input-time.R, a `value` for each row, and words for its `source`. This file turns stamps
-# into a regular time index, or says why they are not one.
+# `kind` as in input-time.R, a `value` for each row, and words for its `source`. This file turns
+# stamps into a regular time index, or says why they are not one.
 
 row_stamp <- function(numbers, source) {
   list(kind = "row", value = as.double(numbers), source = source)
@@ -15,6 +15,17 @@ date_stamp <- function(dates, source) {
   list(kind = "date", value = dates, source = source)
 }
 
+# Times within a day give an order, but no calendar to continue: they become a count of rows, which
+# keeps the `instants` that it counts.
+clock_stamp <- function(days, times, source) {
+  days[!is.finite(days)] <- NA
+  instants <- if (anyDuplicated(days, incomparables = NA)) sort(unique(times))
+  if (length(instants) <= 1.5 * length(unique(days))) {
+    return(date_stamp(days, source))
+  }
+  c(row_stamp(match(as.numeric(times), as.numeric(instants)), source), list(instants = instants))
+}
+
 stamp_subset <- function(stamp, rows) {
   stamp$value <- stamp$value[rows]
   stamp
@@ -23,7 +34,7 @@ stamp_subset <- function(stamp, rows) {
 stamp_label <- function(stamp, rows = seq_along(stamp$value)) {
   value <- stamp$value[rows]
   switch(stamp$kind,
-    row = sprintf("%.0f", value),
+    row = if (is.null(stamp$instants)) sprintf("%.0f", value) else format(stamp$instants)[value],
     period = time_label(period_time(1, 0, stamp$frequency), round(value) + 1),
     date = format(value)
   )
@@ -79,20 +90,25 @@ regularity <- function(stamp) {
   if (length(found$steps) == 0) 1 else mean(found$steps >= 1 & found$steps <= longest)
 }
 
+by_day <- function(stamp) {
+  if (is.null(stamp$instants)) stamp else date_stamp(unique(as_day(stamp$instants)), stamp$source)
+}
+
 # Of day/month/year and month/day/year, the reading that spaces the rows more evenly.
 choose_reading <- function(readings) {
   if (length(readings) < 2) {
     return(if (length(readings) == 1) readings[[1]])
   }
-  scores <- vapply(readings, regularity, numeric(1))
-  row <- which(readings[[1]]$value != readings[[2]]$value)[1]
+  scores <- vapply(readings, function(stamp) regularity(by_day(stamp)), numeric(1))
+  row <- which(stamp_label(readings[[1]]) != stamp_label(readings[[2]]))[1]
   if (scores[1] == scores[2]) {
     fail(
       sprintf(
         "Row %d in %s could be %s or %s: day and month are ambiguous.",
         row, readings[[1]]$source, stamp_label(readings[[1]], row), stamp_label(readings[[2]], row)
       ),
-      "Convert the column with `as.Date(x, \"%d/%m/%Y\")` or `as.Date(x, \"%m/%d/%Y\")`."
+      "Convert the column with `as.Date(x, \"%d/%m/%Y\")` or `as.Date(x, \"%m/%d/%Y\")`.",
+      class = "cointbma_date_format"
     )
   }
   tell(sprintf(
@@ -102,7 +118,7 @@ choose_reading <- function(readings) {
   readings[[which.max(scores)]]
 }
 
-# The time index of sorted dates, which must have no gaps or repeats.
+# The time index of sorted dates, which must have no gaps.
 regular_time <- function(stamp) {
   rows <- length(stamp$value)
   if (isTRUE(stamp$plain)) {
@@ -113,7 +129,6 @@ regular_time <- function(stamp) {
   }
   found <- spacing(stamp)
   if (any(found$steps != 1)) {
-    check_no_repeats(stamp, found)
     check_no_gaps(stamp, found)
   }
   switch(stamp$kind,
@@ -130,23 +145,6 @@ stepped_time <- function(stamp, step) {
     first <- first - first %% step
   }
   period_time(length(stamp$value), first / stamp$frequency, stamp$frequency / step)
-}
-
-check_no_repeats <- function(stamp, found) {
-  twice <- unique(stamp_label(stamp, which(found$steps == 0) + 1))
-  if (length(twice) > 0) {
-    years <- stamp$kind == "period" && stamp$frequency == 1
-    fail(
-      sprintf(
-        "There are repeats in %s: more than one row for %s.", stamp$source, quoted(twice, most = 5)
-      ),
-      if (years && length(twice) > 1) {
-        "If a year has several rows, add a column `quarter` or `month`, or pass a `ts`."
-      } else {
-        "Keep one row for each date, with the series side by side."
-      }
-    )
-  }
 }
 
 check_no_gaps <- function(stamp, found) {
@@ -175,7 +173,7 @@ describe_gaps <- function(stamp, found, gaps, most = 3) {
   texts <- vapply(utils::head(gaps, most), function(row) {
     steps <- found$steps[row]
     between <- paste(stamp_label(stamp, row + 0:1), collapse = " and ")
-    if (steps != round(steps)) {
+    if (steps < 1 || steps != round(steps)) {
       return(sprintf("the step between %s is not the usual one", between))
     }
     start <- stamp_subset(stamp, row)

@@ -3,8 +3,8 @@
 
 # Returns `y` and `exog` as double matrices with column names, the seasonal period `season`, and
 # the index `time`.
-prepare_data <- function(y, exog = NULL, season = NULL) {
-  table <- read_table(y, "y")
+prepare_data <- function(y, exog = NULL, season = NULL, time = NULL) {
+  table <- read_table(y, "y", time = time)
   sample <- arrange_rows(table)
   y <- table$values[sample$rows, , drop = FALSE]
   regressors <- if (is.null(exog)) {

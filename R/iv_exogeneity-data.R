@@ -2,12 +2,13 @@
 
 # Returns `equations`, an `lm` for each equation; `blocks`, their responses `y` and regressors `x`;
 # `series`, the responses before any offset is taken off; and the index `time`.
-iv_prepare <- function(formula, instruments, data) {
+iv_prepare <- function(formula, instruments, data, time = NULL) {
   columns <- iv_columns(data)
-  is_date <- vapply(columns, inherits, TRUE, c("Date", "POSIXt", "yearqtr", "yearmon"))
+  is_date <- vapply(columns, inherits, TRUE, c("Date", "POSIXt", "yearqtr", "yearmon")) |
+    names(columns) %in% if (is.character(time)) time
   models <- iv_read_formulas(formula, instruments, names(columns)[!is_date])
   used <- iv_used_columns(models, columns, attr(data, "tsp"))
-  sample <- iv_arrange(data, used, iv_uses_order(models))
+  sample <- iv_arrange(data, used, iv_uses_order(models), time)
   if (is.unsorted(sample$rows)) {
     iv_check_sorted(models, names(used))
   }
@@ -39,7 +40,7 @@ iv_prepare <- function(formula, instruments, data) {
 iv_columns <- function(data) {
   columns <- as_columns(data, "data")
   if (is.list(data)) {
-    columns <- as.list(data)
+    columns <- lapply(data, plain_column)
   }
   lapply(columns[nzchar(rlang::names2(columns))], iv_without_times)
 }
@@ -92,7 +93,7 @@ iv_check_text <- function(columns) {
 
 # The columns in date order, without the rows at either end that hold nothing. Rows that are only
 # incomplete stay for now, as they may serve as lags. `ordered` says whether the order matters.
-iv_arrange <- function(data, columns, ordered) {
+iv_arrange <- function(data, columns, ordered, time) {
   if (length(columns) == 0) {
     fail("The formulas use no column of `data`.")
   }
@@ -102,13 +103,13 @@ iv_arrange <- function(data, columns, ordered) {
     fail(sprintf("`data` has no values for %s.", quoted(empty)))
   }
   arrange <- function(series) {
-    table <- suppressMessages(read_table(data, "data", needed = series))
+    table <- suppressMessages(read_table(data, "data", needed = series, time = time))
     table$values <- cbind(data = ifelse(rowSums(!is.na(do.call(cbind, present))) > 0, 0, NA))
     arrange_rows(table, "data")
   }
   # A regressor such as `year` or `quarter` still dates the rows, unless it cannot and need not.
   numbers <- names(Filter(is.numeric, columns))
-  series <- numbers[!is_named(numbers, setdiff(names(date_words), "counter"))]
+  series <- numbers[!is_named_date(numbers)]
   sample <- if (ordered) {
     arrange(series)
   } else {

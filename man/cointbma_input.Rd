@@ -9,39 +9,56 @@ give the same results in any form.
 }
 \section{Forms}{
 
-\code{y} and \code{exog} may be a numeric vector, a matrix, a \link{ts}, a data frame or tibble, a list of
-columns, or a zoo or xts object. Each column is one variable and each row one period. \code{exog} may
-also have logical columns. \code{y} may have up to 50 series.
+\code{y} and \code{exog} may be a numeric vector, a matrix, a \link{ts}, a data frame, tibble, data.table or
+tsibble, a list of columns, or a zoo or xts object. Each column is one variable and each row one
+period. Labelled columns from the package haven count as their numbers. \code{exog} may also have
+logical columns. \code{y} may have up to 50 series. \code{\link[=read_series]{read_series()}} reads CSV and Excel files.
 
 Column names are kept as they are. Missing names become \code{y1}, \code{y2}, ... and \code{exog1}, \code{exog2},
 .... No two columns of \code{y} and \code{exog} may share a name, and \code{const}, \code{trend} and the names of the
 seasonals in use (\code{season1}, ...) are taken.
 
 Numbers that were read as text, such as \code{"1,5"}, \code{"1,234.5"}, \code{"."} or \code{"n/a"}, are an error that
-names the column and the first such value. Set \code{dec} or \code{na.strings} in \code{\link[utils:read.table]{utils::read.csv()}}.
+names the column and the first such value. \code{\link[=read_series]{read_series()}} converts them.
 }
 
 \section{Dates}{
 
-Dates come from the object's own index, or else from a column, or else from the row names.\tabular{ll}{
+Name the column of dates in the argument \code{time}, as in \code{time = "date"}, or the columns that make
+up the date, as in \code{time = c("year", "quarter")}. Without \code{time}, dates come from the object's
+own index, or else from a column, or else from the row names. \code{time = FALSE} says that no column
+and no row names are dates.\tabular{ll}{
    Stored as \tab Examples \cr
-   A date class \tab \code{Date}, \code{POSIXct}, zoo's \code{yearqtr} and \code{yearmon} \cr
-   Text, by period \tab \verb{1959Q1}, \verb{1959 Q1}, \verb{Q1 1959}, \code{1959:1}, \verb{1959M01}, \code{1959-01}, \verb{Jan 1959} \cr
+   A date class \tab \code{Date}, \code{POSIXct}, the periods of zoo and tsibble, Stata's dates through haven \cr
+   Text, by period \tab \verb{1959Q1}, \verb{Q1 1959}, \code{1959:1}, \verb{1959M01}, \code{1959-01}, \verb{Jan 1959}, \code{YR1959} \cr
+   Text, by week \tab \code{1959-W05} (ISO, dated by its Monday), \verb{1959w5} (Stata, 52 in every year) \cr
    Text, by day \tab \code{1959-01-31}, \code{1/31/1959}, \code{31/01/1959}, \verb{31.01.1959}, \verb{31 Jan 1959} \cr
-   Numbers \tab \code{1959}, \code{1959.25}, \code{1959.1}, \code{19591}, \code{195901}, \code{19590131} \cr
-   Several columns \tab \code{year} with \code{quarter}, with \code{month}, or with \code{month} and \code{day} \cr
+   Text, within a day \tab \verb{2023-06-01 14:30}, \verb{6/1/2023 2:30 PM}, \verb{2023-06-01T14:30:00+02:00} \cr
+   Numbers \tab \code{1959}, \code{1959.25}, \code{1959.1}, \code{01.1959}, \code{19591}, \code{195901}, \code{19590131} \cr
+   Two columns \tab \code{year} with \code{quarter}, \code{month}, \code{week} or \code{period} (\code{M01}); a day with its time \cr
+   Three columns \tab \code{year}, \code{month} and \code{day} \cr
+   Row names \tab Any such text, and years from 1600 to 2100 \cr
 }
 
 
-A numeric column that steps evenly like years or row numbers is not a series: it is read as dates
-or left out, with a message. In \code{exog} it must also have a name like \code{date}, \code{year} or \code{row}.
+One rule keeps dates from being fitted as a series. A column falls under it if it is named like
+a date (\code{date}, \code{time}, \code{period}, \code{year}, \code{month} and so on), or if it steps like one: at least
+70\% of its steps are within 10\% of the usual step. Such a column is read as dates or row numbers,
+with a message, or else it is refused. Unix times and a spreadsheet's day numbers are refused,
+with the call that converts them. In \code{exog}, which may hold trends, only the name counts.
+
+A smooth series, such as population, can step like dates. If the table has other dates, it is
+fitted, with a message. To fit it in a table without dates, or to fit an interest rate that is
+named \code{month}, give \code{time}.
 
 Day and month are told apart when only one order gives real dates, or one spaces the rows more
-evenly. If neither settles it, that is an error. So are two-digit years, and a spreadsheet's day
-numbers. Month names must be English. Times within a day only put the rows in order.
+evenly. If neither settles it, that is an error. So are two-digit years. Month names must be
+English. Times within a day put the rows in order, and are not checked for gaps.
 
-Rows that are newest first, or out of order, are sorted, with a message. Repeated dates and gaps
-are errors. In daily data, weekends and up to four working days in a row may be missing; five to
+Rows that are newest first, or out of order, are sorted, with a message. Repeated dates are an
+error, which for a long table or a panel shows the call that pivots it. Gaps are errors too.
+
+In daily data, weekends and up to four working days in a row may be missing; five to
 seven give a warning, as does any missing day in data that include weekends. Forecasts of daily
 data skip weekends but know no holidays.
 
@@ -97,7 +114,10 @@ constant, a trend and the seasonals.
 }
 
 "Exact" means to eight digits of the column's variation, or to rounding error, whatever its units
-and origin. Each column's largest value must be between \code{1e-100} and \code{1e100} in size.
+and origin. An identity among rounded numbers is refused too, if some combination of the series'
+errors is less than \code{1e-5} of their own size. One that is rounded more coarsely is fitted, and
+counts as a cointegrating relation. Each column's largest value
+must be between \code{1e-100} and \code{1e100} in size.
 }
 
 \examples{

@@ -38,9 +38,37 @@ test_that("exact relations are found at any scale, and only their members are na
   }
   expect_sample_error(cbind(y, d = y[, "b"] + 1:80), "`b` and `d`.*with a linear trend in levels")
   expect_sample_error(cbind(y, d = y[, "b"] + (1:80)^2), "`b` and `d`.*trend in differences")
-  expect_sample_error(cbind(y, d = 0.37 * 1:80), "column `d` of `y` is collinear.*trend")
+  expect_sample_error(cbind(y, d = 0.37 * 1:80), "`d` of `y` is collinear.*trend", time = FALSE)
   expect_sample_error(cbind(y, d = y[, "b"] + 1:4), "`b` and `d`.*seasonals", season = 4)
   expect_sample_error(y, "`b` of `y`.*column `x` of `exog`", exog = cbind(x = 2 * y[, "b"]))
+})
+
+test_that("a rounded identity is refused or forecast soundly, at every precision", {
+  m <- log(us_macro[, "m1"])
+  p <- log(us_macro[, "cpi"])
+  ahead <- function(y) {
+    forecast <- predict(cointbma(y, lags = 1:2, draws = 200, seed = 1), horizon = 12)
+    forecast[forecast$horizon == 12 & forecast$variable == "m", ]
+  }
+  without <- ahead(cbind(m, p))
+  outcomes <- lapply(3:16, function(digits) {
+    tryCatch(ahead(round(cbind(m, p, real = m - p), digits)), cointbma_error = conditionMessage)
+  })
+  for (forecast in outcomes[1:4]) {
+    expect_lt(abs(forecast$mean - without$mean), without$sd)
+    expect_lt(forecast$sd, 2 * without$sd)
+  }
+  expect_match(unlist(outcomes[-(1:4)]), "`m`, `p` and `real` of `y` (satisfy|are collinear)")
+})
+
+test_that("a rounded identity is found through a small part, `exog` or a lag", {
+  y <- walks()
+  small <- cbind(total = y[, "a"] + 1e-3 * y[, "c"], y)
+  expect_sample_error(round(small, 6), "`total`, `a` and `c` of `y` satisfy an identity")
+  x <- cbind(x = round(y[, "a"] + y[, "b"], 6))
+  expect_sample_error(y, "`a` and `b` of `y` satisfy an identity", exog = x)
+  annual <- cbind(y, d = round(c(numeric(4), diff(y[, "a"], 4)), 6))
+  expect_sample_error(annual, "`a` and `d` of `y` satisfy an identity", lags = 4)
 })
 
 test_that("a series made from the past of another is refused", {

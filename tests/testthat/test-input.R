@@ -45,7 +45,7 @@ test_that("what is not a table of numbers is refused", {
   for (y in list(NULL, mean, array(1, c(2, 2, 2)), y ~ x, lm(dist ~ speed, cars))) {
     expect_refused(y, "must be a matrix")
   }
-  expect_refused("gdp.csv", "read.csv")
+  expect_refused("gdp.csv", "read_series")
   expect_refused(data.frame(), "empty")
   expect_refused(quarterly_values()[0, ], "empty")
   expect_refused(list(a = 1:5, b = 1:6), "differ in length")
@@ -57,7 +57,7 @@ test_that("what is not a table of numbers is refused", {
 })
 
 test_that("numbers read as text are named, with a cure that fits", {
-  cures <- c("1,5" = "dec = ", "1,234.5" = "thousands", "." = "na.strings", "n/a" = "na.strings")
+  cures <- c("1,5" = "decimal commas", "1,234.5" = "thousands", "." = "na = ", "n/a" = "na = ")
   for (value in names(cures)) {
     for (as_type in list(as.character, factor)) {
       table <- with_dates(quarter_starts(5))
