@@ -55,6 +55,8 @@ valid_calls <- function() {
     formula = diff(consumption) ~ diff(gdp), instruments = diff(gdp) ~ lag(diff(consumption), 1:2),
     data = y, draws = 200
   )
+  csv <- tempfile(fileext = ".csv")
+  utils::write.csv(y, csv)
   each <- function(names, arguments) stats::setNames(rep(list(arguments), length(names)), names)
   c(
     each(c(
@@ -95,6 +97,7 @@ valid_calls <- function() {
       pic_noncausal = list(cause = "gdp", effect = "consumption"),
       backtest = list(y = y, models = models[1], start = "2008Q4"),
       log_rate = list(rate = 1:3),
+      read_series = list(file = csv),
       liquidity_trap = list(x = rates, rate = "tbill"),
       smooth_transition = list(x = rates, rate = "tbill", updates = 0),
       iv_exogeneity = iv,
