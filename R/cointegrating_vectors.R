@@ -41,6 +41,9 @@
 #'   coefficient 1 in its own relation and 0 in the others. `NULL` takes the first series, passing
 #'   over any that restrictions rule out.
 #' @param level A number between 0 and 1: the probability inside the interval.
+#' @param classical `TRUE` or `FALSE`: whether to set the maximum likelihood estimates beside the
+#'   posterior's. They are those of [johansen()] on the same sample, without restrictions or breaks,
+#'   at the lag order and deterministic terms that are most probable given the rank.
 #' @param x A result of one of these functions.
 #' @param ... Passed to methods, which take no further arguments.
 #' @inheritParams cointbma
@@ -49,12 +52,15 @@
 #'   * for the loadings, `median`, `lower` and `upper`, where `variable` is the series that adjusts;
 #'   * for the space, `estimate`.
 #'
+#'   `classical = TRUE` adds `ml_estimate`, `ml_lower` and `ml_upper`. Vectors and loadings print as
+#'   papers set them, with a row for each variable and a column for each relation.
+#'
 #'   `plot()` returns a ggplot. For the space it shows each relation over time, less its mean.
 #' @examples
 #' y <- log(us_macro[, c("consumption", "investment", "gdp")])
 #' fit <- cointbma(y, rank = 2, lags = 2, deterministic = "const", draws = 1000, seed = 1)
 #' cointegrating_vectors(fit, normalize = c("consumption", "investment"))
-#' cointegrating_loadings(fit)
+#' cointegrating_loadings(fit, classical = TRUE)
 #' cointegrating_space(fit)
 #' @export
 cointegrating_vectors <- function(fit, ...) UseMethod("cointegrating_vectors")
@@ -65,10 +71,13 @@ cointegrating_vectors.default <- function(fit, ...) check_fit(fit)
 #' @rdname cointegrating_vectors
 #' @export
 cointegrating_vectors.cointbma <- function(fit, rank = NULL, normalize = NULL, level = 0.9,
-                                           threads = NULL, progress = interactive(), ...) {
+                                           threads = NULL, progress = interactive(),
+                                           classical = FALSE, ...) {
   check_no_dots(...)
   level <- check_number(level, 0, 1)
-  given <- given_rank(fit, rank, normalize, check_run(threads, progress))
+  classical <- check_flag(classical)
+  run <- check_run(threads, progress)
+  given <- given_rank(fit, rank, normalize, run)
   names <- make.unique(c(relation_rows(fit$design), "const_shift", "trend_shift"))
   table <- by_regime(given, function(request) {
     rows <- seq_along(relation_rows(fit$design))
@@ -85,15 +94,15 @@ cointegrating_vectors.cointbma <- function(fit, rank = NULL, normalize = NULL, l
   omitted <- unique(table$variable[table$scarce & table$inclusion >= 0.001])
   table <- take_rows(table[!names(table) %in% c("draws", "scarce")], !table$scarce)
   partial <- unique(table$variable[table$inclusion < 1 - 1e-9])
-  relation_result(
+  table <- relation_result(
     table, "cointbma_vectors", given,
     sprintf("Cointegrating vectors with %s intervals", percent(level)),
     notes = c(
       normalisation_note(table, given),
       if (length(partial) > 0) {
         sprintf(
-          "Rows for %s use only the models with that term in the relations; %s",
-          quoted(partial), "`inclusion` is their probability."
+          "The estimates for %s come only from the models with that term in the relations.",
+          quoted(partial)
         )
       },
       if (length(omitted) > 0) {
@@ -104,6 +113,10 @@ cointegrating_vectors.cointbma <- function(fit, rank = NULL, normalize = NULL, l
       }
     )
   )
+  if (!classical) {
+    return(table)
+  }
+  with_classical(table, classical_given_rank(fit, given, run), "beta", level)
 }
 
 #' @rdname cointegrating_vectors
@@ -116,19 +129,26 @@ cointegrating_loadings.default <- function(fit, ...) check_fit(fit)
 #' @rdname cointegrating_vectors
 #' @export
 cointegrating_loadings.cointbma <- function(fit, rank = NULL, normalize = NULL, level = 0.9,
-                                            threads = NULL, progress = interactive(), ...) {
+                                            threads = NULL, progress = interactive(),
+                                            classical = FALSE, ...) {
   check_no_dots(...)
   level <- check_number(level, 0, 1)
-  given <- given_rank(fit, rank, normalize, check_run(threads, progress))
+  classical <- check_flag(classical)
+  run <- check_run(threads, progress)
+  given <- given_rank(fit, rank, normalize, run)
   series <- colnames(fit$design$y)
   rows <- length(relation_rows(fit$design)) + seq_along(series)
   table <- by_regime(given, function(request) {
     relation_quantiles(given, request, level, rows, series)
   })
-  relation_result(
+  table <- relation_result(
     table[names(table) != "draws"], "cointbma_vectors", given,
     sprintf("Loadings with %s intervals", percent(level))
   )
+  if (!classical) {
+    return(table)
+  }
+  with_classical(table, classical_given_rank(fit, given, run), "alpha", level)
 }
 
 #' @rdname cointegrating_vectors
@@ -323,9 +343,5 @@ relation_result <- function(table, class, given, heading, notes = NULL, ...) {
 
 #' @export
 result_table.cointbma_vectors <- function(x, digits, rows) {
-  table <- NextMethod()
-  if (all(x[["inclusion"]] > 1 - 1e-9)) {
-    table$inclusion <- NULL
-  }
-  table
+  relation_table(x, digits, rows) %||% NextMethod()
 }

@@ -71,14 +71,24 @@ shock_facets <- function(rows, scales = "free_y") {
   )
 }
 
-# Names stand upright in short lines, so that nine series still fit. A long word breaks after a dot
-# or an underscore if it can.
+# Names in short lines, so that nine series still fit. They break at spaces, and after dots and
+# underscores, but never within a word.
 wrapped_names <- function(names, width = 12) {
-  piece <- sprintf(".{1,%d}$|.{3,%d}[._]|.{%d}", width, width - 1, width - 2)
+  piece <- sprintf(".{1,%d}$|.{3,%d}[._]|.+?[._]|.+", width, width - 1)
   lines <- lapply(strwrap(names, width, simplify = FALSE), function(lines) {
     unlist(regmatches(lines, gregexpr(piece, lines, perl = TRUE)))
   })
   vapply(lines, paste, "", collapse = "\n")
+}
+
+# Turns the names above `shock_facets()` on end if a word is wider than its column. It must follow
+# the plot's theme.
+shock_strips <- function(shocks) {
+  shocks <- unique(as.character(shocks))
+  words <- unlist(strsplit(wrapped_names(shocks, 8), "\n", fixed = TRUE))
+  if (max(text_width(words)) > 72 / length(shocks)) {
+    ggplot2::theme(strip.text.x = ggplot2::element_text(angle = 90, hjust = 0))
+  }
 }
 
 # The title, notes and theme of a result's plot.

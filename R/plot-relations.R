@@ -5,6 +5,9 @@
 plot.cointbma_vectors <- function(x, ...) {
   check_no_dots(...)
   check_plottable(x, c("relation", "variable", "median", "lower", "upper"))
+  if (all(classical_columns %in% names(x))) {
+    return(plot.cointbma_compared_relations(x) + relation_titles(x))
+  }
   interval_plot(x, x$variable, relation_labels(x), x[["regime"]]) +
     relation_titles(x)
 }

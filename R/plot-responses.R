@@ -8,7 +8,10 @@ plot.cointbma_history <- function(x, type = "stacked", ...) {
   is_shock <- x$shock != attr(x, "baseline")
   table <- plot_table(if (any(is_shock)) x[is_shock, ] else x, c("shock", "variable"))
   if (check_choice(type, c("stacked", "bands")) == "bands") {
-    layers <- list(region_layers(table, "time"), shock_facets("variable"), result_labels(x))
+    layers <- list(
+      region_layers(table, "time"), shock_facets("variable"), result_labels(x),
+      shock_strips(table$shock)
+    )
   } else {
     table <- table[!duplicated(table[c("shock", "variable", "time")]), ]
     totals <- stats::aggregate(list(value = table$mean), table[c("variable", "time")], sum)
@@ -32,7 +35,8 @@ plot.cointbma_responses <- function(x, ...) {
     zero_line() +
     shock_facets("response") +
     time_axis(x$horizon) +
-    result_labels(x, "Periods after the shock")
+    result_labels(x, "Periods after the shock") +
+    shock_strips(x$shock)
 }
 
 #' @rdname long_run_impact
@@ -132,7 +136,8 @@ plot.cointbma_variance_shares <- function(x, type = "stacked", ...) {
       stacked_means(table, "horizon"), plot_facets("variable", nlevels(table$variable), "fixed")
     )
   }
-  ggplot2::ggplot() + layers + time_axis(x$horizon) + result_labels(x, "Periods ahead")
+  ggplot2::ggplot() + layers + time_axis(x$horizon) + result_labels(x, "Periods ahead") +
+    if (type == "bands") shock_strips(x$shock)
 }
 
 # One bar for each value of the column `x`, made of the shocks' means.

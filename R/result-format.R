@@ -12,7 +12,7 @@ format_columns <- function(table, digits = 3, time = NULL) {
     if (name %in% c("time", "break_time") && (is.numeric(x) || inherits(x, "Date"))) {
       format_time(x, time)
     } else if (!is.numeric(x)) {
-      as_text(as.character(x))
+      as_text(one_line(as.character(x)))
     } else if (name %in% estimates && !is.null(decimals)) {
       format_decimals(x, decimals, digits)
     } else if (name %in% probability_columns) {
@@ -34,6 +34,11 @@ format_columns <- function(table, digits = 3, time = NULL) {
 # Marks a column of words, which is aligned left.
 as_text <- function(x) {
   structure(x, text = TRUE)
+}
+
+# A spreadsheet's heading may hold line breaks, which would split a row of a table.
+one_line <- function(text) {
+  gsub(" *[\r\n\t]+ *", " ", text, perl = TRUE)
 }
 
 is_text <- function(x) {
@@ -103,7 +108,9 @@ table_lines <- function(table) {
 }
 
 padded_columns <- function(table) {
-  pad <- function(x, name) format(c(name, x), justify = if (is_text(x)) "left" else "right")
+  pad <- function(x, name) {
+    format(c(one_line(name), x), justify = if (is_text(x)) "left" else "right")
+  }
   Map(pad, table, names(table))
 }
 
@@ -119,7 +126,7 @@ wrapped_table_lines <- function(table, width = getOption("width")) {
   lines <- lapply(if (length(parts) > 0) parts else list(NULL), function(part) {
     do.call(paste, c(columns[c(labels, part + length(labels))], sep = gap))
   })
-  trimws(unlist(lines), "right")
+  Filter(nzchar, trimws(unlist(lines), "right"))
 }
 
 # Drops `spare` columns of a table of text, in turn, until it fits the console.

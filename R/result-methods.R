@@ -10,8 +10,12 @@
 
 #' Print and subset results
 #'
-#' Every result is a data frame. It prints with a heading and rounded numbers, and becomes a table
-#' in R Markdown. The numbers themselves are never rounded; `as.data.frame()` shows them in full.
+#' Every result is a data frame. It prints with a heading and rounded numbers. The numbers
+#' themselves are never rounded; `as.data.frame()` shows them in full.
+#'
+#' In R Markdown, a result or a fit that a chunk prints becomes one or more tables, with words for
+#' headings. Names appear as they were typed, on one line. `knitr::kable()` gives the same layout
+#' and digits, unless you give it `digits`, `col.names` or `align`: it then takes the plain numbers.
 #'
 #' @param x A result, such as that of [model_probs()] or [predict.cointbma()].
 #' @param digits A whole number: the decimals of probabilities, and the significant digits of the
@@ -54,32 +58,6 @@ print.cointbma_result <- function(x, digits = 3, rows = 40, ...) {
     class(part) <- c("cointbma_result", "data.frame")
   }
   part
-}
-
-#' @exportS3Method knitr::knit_print
-knit_print.cointbma_result <- function(x, digits = 3, rows = 60, ...) {
-  if (!knits_markdown() || min(dim(x)) == 0) {
-    return(print(x, digits = digits, rows = rows))
-  }
-  shown <- shown_result(x, digits, rows)
-  table <- knitr::kable(
-    list2DF(lapply(shown$table, function(column) escape_markdown(trimws(column)))),
-    format = "pipe", col.names = escape_markdown(names(shown$table)),
-    align = ifelse(vapply(shown$table, is_text, TRUE), "l", "r"),
-    caption = if (!is.null(attr(x, "heading"))) escape_markdown(attr(x, "heading"))
-  )
-  notes <- paste(escape_markdown(shown$notes, code = TRUE), collapse = " ")
-  knitr::asis_output(paste(c("", "", table, "", notes, "", ""), collapse = "\n"))
-}
-
-knits_markdown <- function() {
-  isTRUE(knitr::opts_knit$get("out.format") == "markdown")
-}
-
-# With `code`, text between backticks stays code.
-escape_markdown <- function(text, code = FALSE) {
-  special <- "([][\\\\`*_{}<>$^~@#&])"
-  gsub(paste0(if (code) "`[^`]*`(*SKIP)(*FAIL)|", special), "\\\\\\1", text, perl = TRUE)
 }
 
 shown_result <- function(x, digits, rows) {

@@ -3,12 +3,15 @@
 \name{cointbma_draws}
 \alias{cointbma_draws}
 \alias{as_draws_df.cointbma}
+\alias{as_draws_rvars.cointbma}
 \alias{as_draws.cointbma}
 \alias{as.mcmc.cointbma}
 \alias{as.mcmc.list.cointbma}
 \title{Draws for the posterior and coda packages}
 \usage{
 \method{as_draws_df}{cointbma}(x, ...)
+
+\method{as_draws_rvars}{cointbma}(x, ...)
 
 \method{as_draws}{cointbma}(x, ...)
 
@@ -22,7 +25,7 @@
 \item{...}{Not used.}
 }
 \value{
-A \code{draws_df}, an \code{mcmc} or an \code{mcmc.list}.
+A \code{draws_df}, a \code{draws_rvars}, an \code{mcmc} or an \code{mcmc.list}.
 }
 \description{
 Hands the draws of a fit to the packages posterior and coda, for their summaries, checks and
@@ -33,6 +36,9 @@ The variables are \code{Pi[equation,variable]}, \code{Gamma1[equation,variable]}
 \code{C[equation,term]}, \code{Sigma[series,series]}, \code{rank} and \code{lags}; see \code{\link[=coef.cointbma]{coef.cointbma()}}. A
 coefficient that a draw's model lacks is zero. If the set has breaks, the coefficients are those
 after the break, and \code{break_at} is its row, or 0 without one.
+
+In these names, a series' own commas become semicolons and its square brackets round ones, since
+posterior would take them for indices. \code{posterior::as_draws_rvars()} keeps the names as they are.
 
 \code{coda::as.mcmc()} puts the chains end to end. The others keep them apart, and need equally long
 chains, so they drop the last draw of any longer chain, with a message.

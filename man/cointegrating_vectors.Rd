@@ -19,6 +19,7 @@ cointegrating_vectors(fit, ...)
   level = 0.9,
   threads = NULL,
   progress = interactive(),
+  classical = FALSE,
   ...
 )
 
@@ -31,6 +32,7 @@ cointegrating_loadings(fit, ...)
   level = 0.9,
   threads = NULL,
   progress = interactive(),
+  classical = FALSE,
   ...
 )
 
@@ -64,6 +66,10 @@ per processor.}
 
 \item{progress}{\code{TRUE} or \code{FALSE}: whether long calls show a progress bar.}
 
+\item{classical}{\code{TRUE} or \code{FALSE}: whether to set the maximum likelihood estimates beside the
+posterior's. They are those of \code{\link[=johansen]{johansen()}} on the same sample, without restrictions or breaks,
+at the lag order and deterministic terms that are most probable given the rank.}
+
 \item{x}{A result of one of these functions.}
 }
 \value{
@@ -73,6 +79,9 @@ A data frame with \code{relation} (a number), \code{variable}, and
 \item for the loadings, \code{median}, \code{lower} and \code{upper}, where \code{variable} is the series that adjusts;
 \item for the space, \code{estimate}.
 }
+
+\code{classical = TRUE} adds \code{ml_estimate}, \code{ml_lower} and \code{ml_upper}. Vectors and loadings print as
+papers set them, with a row for each variable and a column for each relation.
 
 \code{plot()} returns a ggplot. For the space it shows each relation over time, less its mean.
 }
@@ -120,6 +129,6 @@ estimate, scaled so that 0 is certainty and 1 is a posterior that is uniform ove
 y <- log(us_macro[, c("consumption", "investment", "gdp")])
 fit <- cointbma(y, rank = 2, lags = 2, deterministic = "const", draws = 1000, seed = 1)
 cointegrating_vectors(fit, normalize = c("consumption", "investment"))
-cointegrating_loadings(fit)
+cointegrating_loadings(fit, classical = TRUE)
 cointegrating_space(fit)
 }

@@ -22,3 +22,13 @@ test_that("chains stay apart and equally long", {
   chains <- suppressMessages(coda::as.mcmc.list(fit))
   expect_equal(as.vector(chains[[2]][, "Sigma[gdp,gdp]"]), fit$draws$sigma[3, 3, 35:67])
 })
+
+test_that("commas, brackets and numbers in names leave the matrices whole", {
+  names <- c("GDP, real [bn]", "GDP; real (bn)", "10")
+  y <- `colnames<-`(one_relation(60), names)
+  fit <- cointbma(y, rank = 1, lags = 2, deterministic = "const", draws = 20, seed = 1)
+  long_run <- posterior::draws_of(posterior::as_draws_rvars(fit)$Pi)
+  expect_equal(long_run[7, , ], `dimnames<-`(fit$draws$coefficients[, 1:3, 7], list(names, names)))
+  by_name <- posterior::as_draws_rvars(posterior::as_draws_df(fit))
+  expect_equal(unname(posterior::draws_of(by_name$Sigma)[7, , ]), fit$draws$sigma[, , 7])
+})

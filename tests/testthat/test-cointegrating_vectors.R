@@ -149,3 +149,25 @@ test_that("dates carry through to the tables and plots", {
   expect_plots(plot(cointegrating_space(dated)))
   expect_plots(plot(predict(dated)))
 })
+
+test_that("vectors and loadings are set by series and relation, with ML beside them if asked", {
+  fit <- us_fit(rank = 2, lags = 2, deterministic = "restricted_trend", draws = 200)
+  ml <- johansen(fit$data$y, 2, "restricted_trend", rank = 2, bootstrap = 0)
+  for (verb in list(cointegrating_vectors, cointegrating_loadings)) {
+    both <- verb(fit, classical = TRUE)
+    expect_equal(both$median, verb(fit)$median)
+    expect_equal(unname(as.list(both)[classical_columns]), unname(as.list(verb(ml))[c(3, 5, 6)]))
+    table <- result_table(both, 3, 40)
+    expect_named(table, c("Variable", paste0("Relation ", rep(1:2, each = 2), c("", ", ML"))))
+    cell <- both[both$variable == "gdp" & both$relation == 2, ]
+    expect_rounded <- function(heading, values) {
+      text <- table[[heading]][which(table$Variable == "gdp") + 0:1]
+      text <- unlist(strsplit(gsub("[][ ]", "", text), ","))
+      expect_equal(as.numeric(text), round(values, nchar(sub(".*[.]", "", text))))
+    }
+    expect_rounded("Relation 2", band_of(cell, 1))
+    expect_rounded("Relation 2, ML", unname(unlist(cell[classical_columns])))
+    expect_plots(plot(both))
+  }
+  expect_match(printed(cointegrating_vectors(fit)), "^consumption +1 +0$", all = FALSE)
+})

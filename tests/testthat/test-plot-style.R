@@ -13,11 +13,13 @@ test_that("an axis of dates always shows the year", {
   expect_equal(date_ticks(as.Date(c(NA, "2020-01-01", "2022-01-01"))), c(NA, "2020", "2022"))
 })
 
-test_that("long names break into short lines and lose nothing", {
+test_that("long names break into short lines, but not within a word", {
   names <- c("unemployment", "real_private_investment", "CPIAUCSLNOTADJUSTED", "a {b} 5% long name")
   expect_equal(
     wrapped_names(names),
-    c(names[1], "real_\nprivate_\ninvestment", "CPIAUCSLNO\nTADJUSTED", "a {b} 5%\nlong name")
+    c(names[1], "real_\nprivate_\ninvestment", names[3], "a {b} 5%\nlong name")
   )
-  expect_equal(wrapped_names(c("consumption", "cpi"), 8), c("consum\nption", "cpi"))
+  expect_equal(wrapped_names(c("consumption", "cpi"), 8), c("consumption", "cpi"))
+  expect_null(shock_strips(c("consumption", "cpi")))
+  expect_equal(shock_strips(c("consumption", letters[1:8]))$strip.text.x$angle, 90)
 })

@@ -56,3 +56,56 @@ test_that("results become tables in R Markdown, with names as plain text", {
   expect_match(text, "|a\\_1 \\*b\\*", fixed = TRUE)
   expect_match(text, "A `note_a`.", fixed = TRUE)
 })
+
+knitted <- function(code, scope = parent.frame()) {
+  knitr::knit(text = c("```{r, echo = FALSE}", code, "```"), quiet = TRUE, envir = scope)
+}
+
+# The cells of each row of the tables in `markdown`, as R Markdown shows them.
+rendered_rows <- function(markdown) {
+  skip_if_not_installed("rmarkdown")
+  skip_if_not(rmarkdown::pandoc_available())
+  files <- withr::local_tempfile(fileext = c(".md", ".html"))
+  writeLines(markdown, files[1], useBytes = TRUE)
+  rmarkdown::pandoc_convert(
+    files[1], "html", rmarkdown::from_rmarkdown(), files[2], options = "--wrap=none"
+  )
+  html <- paste(readLines(files[2], encoding = "UTF-8"), collapse = "")
+  rows <- regmatches(html, gregexpr("<tr.*?</tr>", html, perl = TRUE))[[1]]
+  cells <- strsplit(sub("</tr>", "", rows), "</t[dh]>")
+  lapply(cells, sub, pattern = ".*<t[dh][^>]*>", replacement = "")
+}
+
+test_that("names come through pandoc as typed, with each number under its heading", {
+  names <- c(
+    "GDP [bn EUR]", "lambda[diff(p)]", "Invest\n(real)", "a|b", "$x$", "\\(y\\)", "[a](b)", "x^2^",
+    "it's -- so...", "`c` *d* @e"
+  )
+  odd <- new_result(list(variable = names, sd = seq_along(names) + 0.5), "cointbma_example")
+  expected <- Map(c, c("Variable", sub("\n", " ", names)), c("Standard deviation", odd$sd))
+  for (code in c("odd", "knitr::kable(odd)")) {
+    rows <- lapply(rendered_rows(knitted(code)), sub, pattern = "([.]5)0+$", replacement = "\\1")
+    expect_identical(rows, unname(expected))
+  }
+  expect_length(printed(odd), length(names) + 1)
+})
+
+test_that("kable() rounds as print() does, unless it is told how", {
+  skip_if_not_installed("knitr")
+  shares <- new_result(list(deterministic = c("none", "const"), posterior = 1:2 / 3), "example")
+  expect_match(knitr::kable(shares)[1], "Deterministic terms *\\| *Posterior probability")
+  expect_match(knitr::kable(shares)[4], "Unrestricted constant *\\| *0.667\\|")
+  expect_match(knitr::kable(shares, digits = 5)[4], "const *\\| *0.66667\\|")
+  expect_match(knitr::kable(shares, col.names = c("a", "b"))[4], "0.6666667")
+  expect_identical(as.data.frame(shares)$posterior, 1:2 / 3)
+  expect_identical(class(as.data.frame(shares)), "data.frame")
+})
+
+test_that("a fit knits as tables", {
+  fit <- us_fit(lags = 1:2, draws = 0)
+  text <- knitted("fit")
+  expect_no_match(text, "```")
+  rows <- rendered_rows(text)
+  expect_identical(rows[[1]], c("Rank", "Prior probability", "Posterior probability"))
+  expect_identical(rows[[3]][3], format_probability(model_probs(fit)$posterior)[2])
+})

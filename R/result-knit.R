@@ -1,0 +1,172 @@
+# Results as tables in R Markdown, under headings in words.
+
+#' @exportS3Method knitr::knit_print
+knit_print.cointbma_result <- function(x, digits = 3, rows = 60, ...) {
+  if (!knits_markdown() || min(dim(x)) == 0) {
+    return(print(x, digits = digits, rows = rows))
+  }
+  shown <- document_table(x, digits, rows)
+  knitr::asis_output(markdown_table(shown$table, shown$heading, shown$notes))
+}
+
+#' @exportS3Method knitr::knit_print
+knit_print.cointbma <- function(x, digits = 3, ...) {
+  check_fit(x)
+  if (!knits_markdown()) {
+    return(print(x))
+  }
+  knitr::asis_output(fit_markdown(x, digits))
+}
+
+fit_markdown <- function(fit, digits = 3) {
+  models <- model_features(fit)
+  features <- shown_features(models)
+  margins <- lapply(stats::setNames(nm = features), sum_probabilities, models = models)
+  tables <- lapply(features, function(feature) {
+    knitr::knit_print(model_probs(fit, feature), digits = digits, rows = 12)
+  })
+  best <- utils::head(model_table(fit), 5)
+  if (all(best$method == "exact")) {
+    best$method <- best$error <- NULL
+  }
+  attr(best, "heading") <- if (nrow(models) > 5) "The five most probable models" else "The models"
+  overview <- escape_markdown(c(describe_fit(fit), describe_set(fit, models)), code = TRUE)
+  findings <- escape_markdown(fit_findings(fit, models, margins), code = TRUE)
+  paste(
+    c(
+      "", "", paste0(overview, "  "), "", paste(findings, collapse = " "), tables,
+      knitr::knit_print(best, digits = digits)
+    ),
+    collapse = "\n"
+  )
+}
+
+#' @rdname cointbma_result
+#' @export
+as.data.frame.cointbma_result <- function(x, ...) {
+  # `kable()` is no generic: this conversion is all that it asks of an object.
+  caller <- parent.frame()
+  from_kable <- isNamespaceLoaded("knitr") && identical(sys.function(sys.parent()), knitr::kable)
+  untouched <- quote(missing(digits) && missing(col.names) && missing(align))
+  if (!from_kable || min(dim(x)) == 0 || !eval(untouched, caller)) {
+    return(NextMethod())
+  }
+  table <- document_table(x, 3, Inf)$table
+  words <- if (caller$format %in% c("pipe", "simple")) escape_cells else identity
+  columns <- lapply(table, function(column) {
+    # Numbers are aligned right.
+    numbers <- text_number(column)
+    is_plain <- !is_text(column) && !anyNA(numbers) && !any(grepl("e|[.]\\d{8}", column))
+    if (is_plain) numbers else words(column)
+  })
+  list2DF(stats::setNames(columns, words(names(table))))
+}
+
+knits_markdown <- function() {
+  isTRUE(knitr::opts_knit$get("out.format") == "markdown")
+}
+
+# As `shown_result()`, with a `heading`, all columns, and words for their names.
+document_table <- function(x, digits, rows) {
+  shown <- rlang::with_options(shown_result(x, digits, rows), width = 10000)
+  table <- shown$table
+  for (name in grep("^deterministic", names(table), value = TRUE)) {
+    table[[name]][] <- case_label(table[[name]])
+  }
+  # The other headings of a cross table are values, such as the names of series.
+  own <- names(table) %in% names(x)
+  words <- replace(names(table), own, heading_words(names(table)[own]))
+  if (identical(attr(x, "by")[length(attr(x, "by"))], "deterministic")) {
+    words[!own] <- case_label(words[!own])
+  }
+  if (inherits(x, "cointbma_model_probs") && "total" %in% words) {
+    words <- sub("^total$", "Total", words)
+    table[[1]][] <- sub("^prior$", column_words[["prior"]], sub("^total$", "Total", table[[1]]))
+  }
+  heading <- sub("( by .*deterministic)(?! terms)", "\\1 terms", attr(x, "heading"), perl = TRUE)
+  text <- list(heading = heading, notes = shown$notes)
+  for (name in names(x)) {
+    spoken <- sprintf("\"%s\"", heading_words(name))
+    text <- lapply(text, gsub, pattern = sprintf("`%s`", name), replacement = spoken, fixed = TRUE)
+  }
+  c(list(table = stats::setNames(table, words)), text)
+}
+
+heading_words <- function(names) {
+  ifelse(names %in% names(column_words), column_words[names], capitalised(chartr("_", " ", names)))
+}
+
+# The columns whose names are not words already.
+column_words <- c(
+  prior = "Prior probability", posterior = "Posterior probability",
+  inclusion = "Probability included", log_evidence = "Log marginal likelihood",
+  error = "Numerical error", cumulative = "Cumulative probability",
+  cumulative_error = "Its numerical error", deterministic = "Deterministic terms",
+  deterministic_after = "Terms after the break", beta = "Restriction on the relations",
+  break_at = "Observation before the break", break_time = "Date before the break",
+  break_type = "Type of break", has_break = "Break", sd = "Standard deviation",
+  lower = "Lower limit", upper = "Upper limit", ess = "Effective draws", rhat = "R-hat",
+  p_asymptotic = "Asymptotic p-value", p_bootstrap = "Bootstrap p-value", p_value = "p-value",
+  df = "Degrees of freedom", aic = "AIC", hq = "HQ", bic = "BIC", log_pic = "Log PIC",
+  ml_estimate = "ML estimate", ml_lower = "ML lower limit", ml_upper = "ML upper limit",
+  bayes_factor = "Bayes factor", log_bayes_factor = "Log Bayes factor", half_life = "Half-life",
+  short_run = "Short-run tightness", rmse = "RMSE", crps = "CRPS", pit = "PIT", tre = "TRE",
+  prior_sd = "Prior standard deviation", exogenous_mean = "Mean if exogenous",
+  exogenous_sd = "Standard deviation if exogenous", f = "F statistic",
+  p_omitted = "p-value of the omitted instruments"
+)
+
+case_words <- c(
+  none = "no deterministic terms", restricted_const = "a restricted constant",
+  const = "an unrestricted constant", restricted_trend = "a restricted trend",
+  trend = "an unrestricted trend"
+)
+
+case_label <- function(cases) {
+  labels <- capitalised(sub("^an? ", "", replace(case_words, "none", "none")))
+  ifelse(cases %in% names(case_words), labels[match(cases, names(case_words))], cases)
+}
+
+capitalised <- function(text) {
+  paste0(toupper(substr(text, 1, 1)), substring(text, 2))
+}
+
+# A data frame of text, with its caption and the sentences below it, as one string.
+markdown_table <- function(table, caption = NULL, notes = NULL) {
+  lines <- knitr::kable(
+    list2DF(lapply(table, function(column) escape_cells(trimws(column)))),
+    format = "pipe", col.names = escape_cells(names(table)),
+    align = ifelse(vapply(table, is_text, TRUE), "l", "r"),
+    caption = if (length(caption) > 0) escape_markdown(caption, code = TRUE)
+  )
+  notes <- paste(escape_markdown(notes, code = TRUE), collapse = " ")
+  paste(c("", "", lines, "", notes, "", ""), collapse = "\n")
+}
+
+# With `code`, text between backticks stays code. R Markdown takes `\[` and `\(` for the start of a
+# formula, so brackets and backslashes are written as entities.
+escape_markdown <- function(text, code = FALSE) {
+  replaced <- function(text, pattern, by) {
+    gsub(paste0(if (code) "`[^`]*`(*SKIP)(*FAIL)|", pattern), by, text, perl = TRUE)
+  }
+  text <- replaced(one_line(text), "\\\\", "\001")
+  text <- replaced(text, "([`*_{}<>$^~@#&]|-(?=-)|[.](?=[.]))", "\\\\\\1")
+  entities <- c("\001" = "&#92;", "\\[" = "&#91;", "\\]" = "&#93;", "[|]" = "&#124;")
+  for (pattern in names(entities)) {
+    text <- replaced(text, pattern, entities[[pattern]])
+  }
+  text
+}
+
+# In a cell, quotation marks stay straight too. An interval is safe as it is.
+escape_cells <- function(text) {
+  escaped <- gsub("(['\"])", "\\\\\\1", escape_markdown(text))
+  ifelse(grepl("^\\[[-+.e0-9]+, [-+.e0-9]+\\]$", text), text, escaped)
+}
+
+fit_findings <- function(fit, models, margins) {
+  c(
+    rank_verdict(margins[["rank"]], ncol(fit$data$y)), rank_zero_note(models, names(margins)),
+    break_verdict(models, fit$data$time), evidence_note(models, margins)
+  )
+}
