@@ -11,7 +11,8 @@ volatility_job <- function(engine, problem, codes, prior, seed, run, transition 
 
 # One result for each of `candidates`. Every `stage` of a job has random streams of its own.
 map_candidates <- function(job, candidates, reference, stage, label, annealing = FALSE) {
-  tasks <- Map(c, as.integer(candidates), 1e6L * as.integer(stage) + seq_along(candidates))
+  repeats <- stats::ave(seq_along(candidates), candidates, FUN = seq_along)
+  tasks <- Map(c, as.integer(candidates), 1e6L * as.integer(stage) + repeats)
   work <- c(job[c("models", "transition", "burn_in", "sweeps")], list(reference = reference))
   map_batches(
     tasks, run_volatility_tasks,

@@ -5,7 +5,7 @@ use super::comparison::{Lengths, Ratios, against_empty, compare};
 use super::equations::{Candidate, Specification};
 use crate::Result;
 use crate::control::Control;
-use crate::numerics::random::Seed;
+use crate::numerics::random::{Rng, Seed};
 use rayon::prelude::*;
 
 /// One piece of work. Its result does not depend on what other tasks run, or where.
@@ -14,11 +14,18 @@ pub struct Task {
     pub candidate: Candidate,
     /// The model to compare with; `None` for the one with no coefficients.
     pub reference: Option<Candidate>,
-    /// Its random stream, which no other task may share.
+    /// Its random stream, which no other task of the same model may share.
     pub stream: usize,
 }
 
 impl Specification<'_> {
+    fn generator(&self, task: &Task, seed: Seed) -> Rng {
+        let Candidate { model, transition } = task.candidate;
+        let mut content = self.regressions.problem.structure.content(&model.family);
+        content.extend([model.rank as f64, f64::from(transition)]);
+        seed.keyed(&content).stream(task.stream)
+    }
+
     pub fn compare_all(
         &self,
         tasks: &[Task],
@@ -32,7 +39,7 @@ impl Specification<'_> {
         control.expect(chains.sum::<usize>() * lengths.work());
         let seed = seed.derive("comparisons");
         let run = |task: &Task| {
-            let rng = &mut seed.stream(task.stream);
+            let rng = &mut self.generator(task, seed);
             match task.reference {
                 Some(reference) => {
                     compare(self, [task.candidate, reference], lengths, rng, control)
@@ -57,7 +64,7 @@ impl Specification<'_> {
                 self,
                 task.candidate,
                 lengths,
-                &mut seed.stream(task.stream),
+                &mut self.generator(task, seed),
                 control,
             )
         };
