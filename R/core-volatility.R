@@ -13,16 +13,12 @@ core_trap_probabilities <- function(fit, event, seed, ...) {
   run_core(\(control) .Call(wrap__trap_probabilities, fit, event, seed, control), ...)
 }
 
-core_volatility_comparisons <- function(problem, work, seed, ...) {
-  run_core(\(control) .Call(wrap__volatility_comparisons, problem, work, seed, control), ...)
+core_volatility_evidence <- function(problem, job, ...) {
+  run_core(\(control) .Call(wrap__volatility_evidence, problem, job, control), ...)
 }
 
-core_volatility_annealing <- function(problem, work, seed, ...) {
-  run_core(\(control) .Call(wrap__volatility_annealing, problem, work, seed, control), ...)
-}
-
-core_volatility_bridge <- function(first, second) {
-  from_core(.Call(wrap__volatility_bridge, first, second))
+core_volatility_training <- function(design, share) {
+  from_core(.Call(wrap__volatility_training, design, share))
 }
 
 core_volatility_draws <- function(problem, plan, seed, ...) {

@@ -29,15 +29,13 @@ volatility_engine <- function(fit, volatility, settings) {
       chains = check_count(settings$chains %||% 2, 1, 100, "chains"),
       burn_in = check_count(settings$burn_in %||% 300, 30, limits$draws, "burn_in"),
       sweeps = check_count(
-        settings$evidence_draws %||% usual_sweeps, 30, limits$draws, "evidence_draws"
+        settings$evidence_draws %||% 900, 30, limits$draws, "evidence_draws"
       ),
       label = format(volatility)
     ),
     class = "cointbma_engine_volatility"
   )
 }
-
-usual_sweeps <- 900
 
 check_volatility_models <- function(fit, what) {
   models <- fit$models
@@ -73,7 +71,7 @@ check_volatility_prior <- function(fit, volatility) {
     )
   }
   if (volatility$kind == "strachan2008") {
-    variance <- exp(2 * training_estimates(fit$design, volatility)$state[seq_len(ncol(fit$data$y))])
+    variance <- core_volatility_training(fit$design, volatility$training)
     swamped <- volatility$offset > variance / 10
     if (any(swamped)) {
       caution(
@@ -106,42 +104,94 @@ warn_of_unused_settings <- function(prior) {
   }
 }
 
+# `problem` with the settings of the volatility.
+volatility_problem <- function(problem, settings, prior) {
+  problem$volatility <- c(settings, scaled = inherits(prior, "cointbma_prior_invariant"))
+  problem
+}
+
 #' @export
 engine_evidence.cointbma_engine_volatility <- function(engine, fit, problem, run) {
   warn_of_unused_settings(fit$prior)
   problem <- volatility_problem(problem, engine$volatility, fit$prior)
-  job <- volatility_job(engine, problem, model_codes(fit), fit$models$prior, fit$seed, run)
-  found <- if (engine$method == "bridge") bridge_models(job) else savage_dickey_models(job)
-  # A refit that needs only probabilities sets `relative`.
-  relative <- isTRUE(engine[["relative"]])
-  best <- if (relative) list(value = 0, error = 0) else anneal_model(job, found$reference)
+  found <- volatility_evidence(engine, problem, model_codes(fit), fit$models$prior, fit$seed, run)
+  engine$shared_error <- found$shared_error
   if (nrow(fit$models) == 1) {
-    found$error <- best$error
+    found$error <- found$shared_error
   } else {
     engine$label <- c(format(engine$volatility), sprintf(
-      "The log evidences share a further error of %.2g, which leaves probabilities alone.",
-      best$error
+      paste(
+        "All log marginal likelihoods have a common simulation error of %.2g.",
+        "It cancels in the probabilities."
+      ),
+      found$shared_error
     ))
   }
-  engine$shared_error <- best$error
-  list(
-    log_evidence = found$value - found$value[found$reference] + best$value,
-    error = found$error, method = rep(engine$method, nrow(fit$models)),
-    grid_weights = found$grid_weights, engine = engine
-  )
+  c(found, list(method = rep(engine$method, nrow(fit$models)), engine = engine))
+}
+
+# The `log_evidence`, `error`, `shared_error` and `grid_weights` of the `models`, as from
+# `model_codes()`. `transition` marks those that have the problem's transition. An engine that is
+# `relative` gives Bayes factors alone.
+volatility_evidence <- function(engine, problem, models, prior, seed, run, transition = FALSE) {
+  job <- c(engine[c("method", "burn_in", "sweeps")], list(
+    models = models, transition = rep_len(as.integer(transition), length(prior)), prior = prior,
+    relative = isTRUE(engine[["relative"]]), seed = seed, done = if (plan_workers() > 0) list()
+  ))
+  label <- "Computing marginal likelihoods"
+  found <- core_volatility_evidence(problem, job, run$threads, run$progress, label)
+  # Under a plan, the core hands each stage's tasks back for the workers.
+  while (!is.null(found[["waiting"]])) {
+    job$done <- c(job$done, map_batches(
+      seq_len(found$waiting), run_volatility_tasks,
+      problem = problem, job = job, threads = run$threads, progress = run$progress, label = label
+    ))
+    found <- core_volatility_evidence(problem, job)
+  }
+  found$grid_weights <- matrix(found$grid_weights, ncol = length(prior))
+  weight <- with_posterior(c(found, list(prior = prior)))$posterior
+  if (engine$method == "bridge") {
+    warn_of_error(weight, found$error, "Raise `evidence_draws`; four times as many halve them.")
+  } else if (length(prior) > 1 && sum(weight[is.na(found$error)]) > 0.05) {
+    caution(
+      sprintf(
+        "The Savage-Dickey ratios of %s rest on fewer than 25 effective draws, and are unreliable.",
+        counted(sum(is.na(found$error)), "model")
+      ),
+      "Use `method = \"bridge\"`.",
+      class = "cointbma_warning_mixing"
+    )
+  }
+  found
+}
+
+run_volatility_tasks <- function(tasks, problem, job, ...) {
+  core_volatility_evidence(problem, c(job, list(share = unlist(tasks))), ...)
+}
+
+warn_of_error <- function(weight, error, cure) {
+  # About the largest standard error of the probability of any group of models.
+  error <- sqrt(sum((weight * (1 - weight) * error)^2))
+  if (isTRUE(error > 0.05)) {
+    caution(
+      sprintf("The models' probabilities have standard errors of about %.2g.", min(error, 0.5)),
+      cure,
+      class = "cointbma_warning_mixing"
+    )
+  }
 }
 
 # Beside the standard arrays, `volatility` holds:
 # * `states`: states by rows of the sample by draws. A state is the log standard deviations, then
 #   the free elements of A row by row, for errors in working units;
 # * `steps`: the lower roots of the step covariances, block after block, by draws;
-# * `units`: see `volatility_problem()`.
+# * `units`: the lower triangular matrix that turns errors in working units into the errors.
 #' @export
 engine_draws.cointbma_engine_volatility <- function(engine, fit, problem, plan, run) {
   if (length(fit$conditions) > 0) {
     warn_of_error(
       fit$models$posterior, fit$models$error,
-      "These models were weighed against a far better one. Fit them by themselves."
+      "These models were compared with a far better one. Fit them by themselves."
     )
   }
   problem <- volatility_problem(problem, engine$volatility, fit$prior)
@@ -160,7 +210,7 @@ draw_volatility <- function(engine, problem, plan, seed, run) {
   )
   plan <- c(plan, burn_in = engine$burn_in, thin = engine$volatility$thin)
   found <- core_volatility_draws(problem, plan, seed, run$threads, run$progress, "Drawing")
-  own <- list(volatility = c(found[c("states", "steps")], problem$volatility["units"]))
+  own <- list(volatility = found[c("states", "steps", "units")])
   c(found$arrays, own, found["transition"][nrow(found$transition) > 0])
 }
 

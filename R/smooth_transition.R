@@ -121,13 +121,13 @@ transition_prior <- function(fit) {
   replace(models$prior, is_empty, 0)
 }
 
-# Weighs and samples the models with the added terms, given the `risks` at each date and threshold.
+# Compares and samples the models with the added terms, given the `risks` at each date and threshold.
 # The fit's best model, without them, links their evidence to the fit's.
 fit_transition <- function(fit, problem, event, risks, run, rough = FALSE) {
-  own <- problem$volatility
-  size <- sqrt(sum((own[["coefficient_root"]] %||% own$units)[event$series, ]^2))
+  root <- problem$prior$covariance_root
+  size <- if (problem$volatility$scaled) sqrt(sum(root[, event$series]^2)) else 1
   problem$volatility$transition <- list(
-    direction = size * diag(nrow(own$units))[, event$series, drop = FALSE],
+    direction = size * diag(nrow(root))[, event$series, drop = FALSE],
     probabilities = risks[-nrow(risks), , drop = FALSE]
   )
   all <- seq_len(nrow(fit$models))
@@ -136,17 +136,16 @@ fit_transition <- function(fit, problem, event, risks, run, rough = FALSE) {
   link_error <- probability_error_of(link, fit$models) / link_share
   link_prior <- fit$models$prior[link] / link_share
   fit$models$prior <- proportions(transition_prior(fit))
-  job <- volatility_job(
-    fit$engine, problem, model_codes(fit, c(all, link)),
-    c(fit$models$prior, link_prior), fit$seed, run,
-    transition = c(all > 0, FALSE)
+  prior <- c(fit$models$prior, link_prior)
+  fit$engine[c("method", "relative")] <- list(if (rough) "pilot" else "bridge", TRUE)
+  found <- volatility_evidence(
+    fit$engine, problem, model_codes(fit, c(all, link)), prior, fit$seed, run, c(all > 0, FALSE)
   )
-  found <- if (rough) scout_models(job) else bridge_models(job)
-  fit$models$log_evidence <- found$value[all]
+  fit$models$log_evidence <- found$log_evidence[all]
   fit$models <- with_posterior(fit$models)
   fit$grid_weights <- found$grid_weights[, all, drop = FALSE]
   best <- which.max(fit$models$posterior)
-  log_odds <- diff((log(job$prior) + found$value)[c(length(all) + 1, best)]) -
+  log_odds <- diff((log(prior) + found$log_evidence)[c(length(all) + 1, best)]) -
     log(fit$models$posterior[best])
   log_odds_error <- sqrt(sum((c(fit$models$posterior, 1) * found$error)^2, link_error^2))
 

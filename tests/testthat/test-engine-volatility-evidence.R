@@ -130,19 +130,6 @@ test_that("an outlier does not stall the sampler when volatility can barely move
   expect_equal(stats::sd(sd), stats::sd(exact), tolerance = 0.15)
 })
 
-test_that("the bridge recovers a known ratio, with an error that matches its spread", {
-  set.seed(5)
-  chain <- function(mean) mean + 2 * stats::arima.sim(list(ar = 0.7), 300, sd = sqrt(0.51))
-  # Log ratios of variance 4 have means 2 above and 2 below the log ratio of the constants.
-  found <- replicate(200, unlist(
-    pool_overlaps(list(list(x = list(first = chain(702), second = chain(698)))), "x")
-  ))
-  expect_equal(mean(found["value", ]), 700, tolerance = 0.05 / 700)
-  expect_equal(mean(found["error", ]) / stats::sd(found["value", ]), 1, tolerance = 0.15)
-  apart <- pool_overlaps(list(list(x = list(first = chain(60), second = chain(-60)))), "x")
-  expect_gt(apart$error, 30)
-})
-
 test_that("Savage-Dickey ratios warn when Bayes factors are large", {
   expect_warning(
     fit <- cointbma(

@@ -2,7 +2,8 @@
 
 use cointbma_core::control::Control;
 use cointbma_core::iv::{
-    Chain, CoefficientPrior, Equation, ErrorPrior, Hypothesis, Method, Model, Proposal, simulate,
+    CoefficientPrior, ErrorPrior, IvChain, IvEquation, IvHypothesis, IvMethod, IvModel, Proposal,
+    simulate,
 };
 use cointbma_core::linalg::{Mat, Scale, cholesky, hstack, log_abs_det, mul, solve};
 use cointbma_core::numerics::random::{Rng, Seed, fill_normal, normal};
@@ -127,14 +128,14 @@ impl World {
         (-(squares + ROWS as f64 * log_det) / 2.0).exp()
     }
 
-    fn model(&self, y: &Mat) -> Model {
+    fn model(&self, y: &Mat) -> IvModel {
         let x = |j: usize| self.x.subcols(j, 1);
         let regressors = [
             hstack(&[y.subcols(1, 2), x(0)]),
             x(1).to_owned(),
             hstack(&[x(0), x(2)]),
         ];
-        let equations = [0, 1, 2].map(|i| Equation {
+        let equations = [0, 1, 2].map(|i| IvEquation {
             response: y.subcols(i, 1),
             regressors: regressors[i].as_ref(),
         });
@@ -145,7 +146,7 @@ impl World {
             target: target.as_ref(),
         };
         let errors = ErrorPrior::new(self.expected.as_ref(), DF as f64).unwrap();
-        Model::new(&equations, 2, prior, errors).unwrap()
+        IvModel::new(&equations, 2, prior, errors).unwrap()
     }
 }
 
@@ -237,10 +238,10 @@ fn chain_keeps_the_joint_distribution() {
         let mut current = world.prior_draw(zeros, rng).0;
         // Any fixed proposal is valid. One fitted to the prior has many of its moves accepted.
         let model = world.model(&world.data(&current, rng));
-        let hypothesis = Hypothesis::new(&model, zeros).unwrap();
+        let hypothesis = IvHypothesis::new(&model, zeros).unwrap();
         let point = |_| {
             let sigma = world.prior_draw(zeros, rng).0.sigma;
-            Chain::new(&hypothesis, sigma.as_ref())
+            IvChain::new(&hypothesis, sigma.as_ref())
                 .unwrap()
                 .point()
                 .to_vec()
@@ -250,8 +251,8 @@ fn chain_keeps_the_joint_distribution() {
         let (mut jumps, mut slides) = (0, 0);
         let successive = Tally::of(40_000, || {
             let model = world.model(&world.data(&current, rng));
-            let hypothesis = Hypothesis::new(&model, zeros).unwrap();
-            let mut chain = Chain::new(&hypothesis, current.sigma.as_ref()).unwrap();
+            let hypothesis = IvHypothesis::new(&model, zeros).unwrap();
+            let mut chain = IvChain::new(&hypothesis, current.sigma.as_ref()).unwrap();
             let start = chain.covariance();
             chain.jump(&proposal, rng);
             let jumped = chain.covariance();
@@ -289,7 +290,7 @@ fn evidence_and_means_match_plain_simulation_from_the_prior() {
     let y = world.data(&centre, rng);
     let model = world.model(&y);
     let jobs = HYPOTHESES.map(|zeros| (zeros.to_vec(), 10_000));
-    let found = [Method::Gibbs, Method::Importance]
+    let found = [IvMethod::Gibbs, IvMethod::Importance]
         .map(|method| simulate(&model, &jobs, method, Seed(4), &Control::default()).unwrap());
     for (h, zeros) in HYPOTHESES.into_iter().enumerate() {
         let plain = Tally::of(160_000, || {
@@ -344,7 +345,7 @@ fn numerical_errors_match_the_spread_over_seeds() {
     let rng = &mut Seed(6).stream(0);
     let model = world.model(&world.data(&world.prior_draw(&[], rng).0, rng));
     let jobs = vec![(Vec::new(), 1000); 60];
-    for method in [Method::Gibbs, Method::Importance] {
+    for method in [IvMethod::Gibbs, IvMethod::Importance] {
         let runs = simulate(&model, &jobs, method, Seed(7), &Control::default()).unwrap();
         let evidence: Vec<_> = runs.iter().map(|run| run.log_evidence).collect();
         let lambda: Vec<_> = runs.iter().map(|run| run.means[SIZE]).collect();

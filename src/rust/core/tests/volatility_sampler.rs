@@ -5,9 +5,11 @@
 
 use cointbma_core::control::Control;
 use cointbma_core::inference::stochastic_volatility::{
-    Anchor, Chain, Equations, StepPrior, Transition, VolatilityPrior, state_count,
+    Anchor, StepPrior, Transition, VolatilityChain, VolatilityEquations, VolatilityPrior,
+    state_count,
 };
 use cointbma_core::linalg::{Mat, Scale, cholesky, hstack, mul, orthonormal_basis, solve, vstack};
+use cointbma_core::numerics::monte_carlo::bridge;
 use cointbma_core::numerics::random::{Rng, Seed, normal};
 use rand::RngExt;
 
@@ -68,7 +70,11 @@ struct Parameters {
     threshold: f64,
 }
 
-fn from_prior(equations: &Equations, prior: &VolatilityPrior, rng: &mut Rng) -> Parameters {
+fn from_prior(
+    equations: &VolatilityEquations,
+    prior: &VolatilityPrior,
+    rng: &mut Rng,
+) -> Parameters {
     let n = equations.response.ncols();
     let (anchor, scale_root) = match &prior.anchor {
         Anchor::Average { df } => {
@@ -136,7 +142,7 @@ fn from_prior(equations: &Equations, prior: &VolatilityPrior, rng: &mut Rng) -> 
     }
 }
 
-fn simulate(equations: &Equations, parameters: &Parameters, rng: &mut Rng) -> Mat {
+fn simulate(equations: &VolatilityEquations, parameters: &Parameters, rng: &mut Rng) -> Mat {
     let n = equations.response.ncols();
     let means = product(&equations.regressors, &parameters.coefficients);
     let mut response = means.subcols(0, n).to_owned();
@@ -155,7 +161,11 @@ fn simulate(equations: &Equations, parameters: &Parameters, rng: &mut Rng) -> Ma
 }
 
 /// Bounded functions of the parameters and the data, with their squares.
-fn statistics(equations: &Equations, parameters: &Parameters, response: &Mat) -> Vec<f64> {
+fn statistics(
+    equations: &VolatilityEquations,
+    parameters: &Parameters,
+    response: &Mat,
+) -> Vec<f64> {
     let Parameters {
         paths,
         coefficients,
@@ -220,14 +230,14 @@ struct Case {
     transition: bool,
 }
 
-fn model(case: &Case, rng: &mut Rng) -> (Equations, VolatilityPrior) {
+fn model(case: &Case, rng: &mut Rng) -> (VolatilityEquations, VolatilityPrior) {
     let n = case.series;
     let root = |size, by: f64| {
         Mat::from_fn(size, size, |i, j| {
             by * [0.0, 1.0, 0.3][(j + 1).saturating_sub(i).min(2)]
         })
     };
-    let equations = Equations {
+    let equations = VolatilityEquations {
         regressors: noise(ROWS, 2 + case.long, rng) * Scale(0.6),
         response: noise(ROWS, n, rng),
         short: 2,
@@ -274,7 +284,7 @@ fn largest_gap(case: &Case, draws: usize, alter: impl Fn(&mut VolatilityPrior)) 
         )
     });
     alter(&mut prior);
-    let mut chain = Chain::start(equations.clone(), &prior, 50, rng, control).unwrap();
+    let mut chain = VolatilityChain::start(equations.clone(), &prior, 50, rng, control).unwrap();
     let chained = moments(draws, || {
         chain.run(1, rng, control).unwrap();
         let parameters = Parameters {
@@ -365,4 +375,34 @@ fn five_series() {
 fn a_wrong_prior_is_noticed() {
     let case = Case { series: 2, ..TALL };
     assert!(largest_gap(&case, 6000, |prior| prior.steps[0].df += 1.0) > 5.0);
+}
+
+#[test]
+fn the_bridge_between_chains_has_an_error_that_matches_its_spread() {
+    let rng = &mut Seed(5).stream(0);
+    let mut chain = |mean: f64| -> Vec<f64> {
+        let mut state = normal(rng);
+        let next = |_| {
+            state = 0.7 * state + 0.51_f64.sqrt() * normal(rng);
+            mean + 2.0 * state
+        };
+        (0..300).map(next).collect()
+    };
+    // Log ratios of variance 4 have means 2 above and 2 below the log ratio of the constants.
+    let found: Vec<_> = (0..200)
+        .map(|_| bridge(&chain(702.0), &chain(698.0)))
+        .collect();
+    let [gap, square, error] = found
+        .iter()
+        .fold([0.0; 3], |[a, b, c], x| {
+            [
+                a + x.value - 700.0,
+                b + (x.value - 700.0).powi(2),
+                c + x.error,
+            ]
+        })
+        .map(|sum| sum / 200.0);
+    assert!(gap.abs() < 0.05);
+    assert!((error / square.sqrt() - 1.0).abs() < 0.15);
+    assert!(bridge(&chain(60.0), &chain(-60.0)).error > 30.0);
 }

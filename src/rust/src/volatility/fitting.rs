@@ -1,146 +1,166 @@
-//! Bindings that weigh and sample models with stochastic volatility.
+//! Bindings for the evidence and the draws of models with stochastic volatility.
 
-use crate::convert::{self, Fields, respond, run, values_mut, zeros};
+use crate::convert::{
+    self, Fields, known, malformed, matrix_to_r, respond, run, values_mut, zeros,
+};
 use crate::fit::Planned;
 use crate::{objects, structure};
-use cointbma_core::Result;
 use cointbma_core::control::Control;
 use cointbma_core::inference::stochastic_volatility::{
-    Anchor, Annealed, Candidate, DrawPlan, ExtrasMut, Lengths, Overlap, Specification, StepPrior,
-    Task, Transition, VolatilityPrior, draw_models, state_count, step_count,
+    ChainLengths, Comparison, DrawPlan, ExtrasMut, ModelSet, Overlap, SetEvidence,
+    StochasticVolatility, Task, TaskOutcome, Transition, Variant, VolatilitySettings, draw_models,
+    state_count, step_count, training_root,
 };
 use cointbma_core::model::system::{Problem, Regressions};
-use cointbma_core::numerics::monte_carlo::{Estimate, StandardError, bridge};
-use extendr_api::prelude::{List, Robj, extendr, extendr_module, list};
+use cointbma_core::{Error, Result};
+use extendr_api::prelude::{List, Robj, RobjItertools, extendr, extendr_module, list};
 
 /// Reads a list made by R's `volatility_problem()`, whose common part is `problem`.
-fn specification<'a>(problem: &'a Problem<'a>, value: &Robj) -> Result<Specification<'a>> {
+fn engine<'a>(problem: &'a Problem<'a>, value: &Robj) -> Result<StochasticVolatility<'a>> {
     let fields = Fields::new(value)?.fields("volatility")?;
-    let anchor = if fields.has("first_mean") {
-        Anchor::First {
-            mean: fields.reals("first_mean")?.to_vec(),
-            sd: fields.reals("first_sd")?.to_vec(),
-            coefficient_root: fields.matrix("coefficient_root")?.to_owned(),
-        }
-    } else {
-        let df = problem.prior.covariance_df;
-        Anchor::Average { df }
+    let settings = match fields.optional("training", Fields::number)? {
+        Some(training) => VolatilitySettings::Strachan2008 {
+            training,
+            scaled: fields.flag("scaled")?,
+        },
+        None => VolatilitySettings::Invariant {
+            sd_step: fields.number("sd_step")?,
+            slope_step: fields.number("slope_step")?,
+            df: fields.number("df")?,
+        },
     };
-    let steps = (fields.matrices("step_scales")?.into_iter())
-        .zip(fields.reals("step_df")?)
-        .map(|(scale, &df)| StepPrior { scale, df });
+    let (units, prior) =
+        settings.resolve(&problem.data, &problem.prior, fields.number("offset")?)?;
     let transition = |fields: Fields<'_>| -> Result<Transition> {
         Ok(Transition {
             direction: fields.matrix("direction")?.to_owned(),
             probabilities: fields.matrix("probabilities")?.to_owned(),
         })
     };
-    Ok(Specification {
+    Ok(StochasticVolatility {
         regressions: Regressions::new(problem, &[], &Control::default())?,
-        units: fields.matrix("units")?.to_owned(),
-        prior: VolatilityPrior {
-            anchor,
-            steps: steps.collect(),
-            offset: fields.number("offset")?,
-        },
-        transition: (fields.has("transition"))
-            .then(|| transition(fields.fields("transition")?))
+        units,
+        prior,
+        transition: fields
+            .optional("transition", Fields::fields)?
+            .map(transition)
             .transpose()?,
     })
 }
 
-/// Reads a list made by R's `run_volatility_tasks()`. The reference is not compared with itself.
-fn tasks(value: &Robj) -> Result<(Vec<Task>, Lengths)> {
-    let fields = Fields::new(value)?;
-    let models = structure::models(&fields.get("models")?)?;
-    let transitions = fields.integers("transition")?;
-    let candidate = |i: usize| Candidate {
-        model: models[i],
-        transition: transitions[i] == 1,
-    };
-    let reference = fields.indices("reference")?.first().copied();
-    let task = |(i, &stream): (usize, &i32)| Task {
-        candidate: candidate(i),
-        reference: reference.filter(|&other| other != i).map(candidate),
-        stream: stream as usize,
-    };
-    let tasks = fields.indices("candidate")?.into_iter();
-    let lengths = Lengths {
-        burn_in: fields.count("burn_in")?,
-        sweeps: fields.count("sweeps")?,
-    };
-    Ok((
-        tasks.zip(fields.integers("stream")?).map(task).collect(),
-        lengths,
-    ))
-}
-
-fn overlap_to_r(overlap: Overlap) -> List {
-    list!(first = overlap.first, second = overlap.second)
-}
-
-#[extendr]
-fn volatility_comparisons(problem: Robj, work: Robj, seed: i32, control: Robj) -> Robj {
-    respond(|| {
-        let (common, (tasks, lengths)) = (objects::problem(&problem)?, tasks(&work)?);
-        let specification = specification(&common, &problem)?;
-        let found = run(&control, |control| {
-            specification.compare_all(&tasks, lengths, convert::seed(seed), control)
-        })?;
-        let each = (found.into_iter()).map(|ratios| {
-            list!(
-                overlap = overlap_to_r(ratios.overlap),
-                visits = ratios.visits
-            )
+/// Reads a list made by R's `volatility_evidence()`.
+fn model_set<'a>(job: &Fields<'a>) -> Result<ModelSet<'a>> {
+    let models = structure::models(&job.get("models")?)?;
+    let variants =
+        (models.into_iter().zip(job.integers("transition")?)).map(|(model, &flag)| Variant {
+            model,
+            transition: flag == 1,
         });
-        Ok(List::from_values(each).into())
+    Ok(ModelSet {
+        variants: variants.collect(),
+        prior: job.reals("prior")?,
+        comparison: match job.text("method")?.as_str() {
+            "pilot" => Comparison::Pilot,
+            "bridge" => Comparison::Bridge,
+            "savage_dickey" => Comparison::SavageDickey,
+            _ => return Err(malformed("method")),
+        },
+        lengths: ChainLengths {
+            burn_in: job.count("burn_in")?,
+            sweeps: job.count("sweeps")?,
+        },
+        relative: job.flag("relative")?,
     })
 }
 
-#[extendr]
-fn volatility_annealing(problem: Robj, work: Robj, seed: i32, control: Robj) -> Robj {
-    respond(|| {
-        let (common, (tasks, lengths)) = (objects::problem(&problem)?, tasks(&work)?);
-        let specification = specification(&common, &problem)?;
-        let found = run(&control, |control| {
-            specification.anneal_all(&tasks, lengths, convert::seed(seed), control)
-        })?;
-        let each = found.into_iter().map(
-            |Annealed {
-                 variation,
-                 constant,
-             }| {
-                list!(
-                    variation = overlap_to_r(variation),
-                    constant = overlap_to_r(constant)
-                )
-            },
-        );
-        Ok(List::from_values(each).into())
-    })
+fn outcome_to_r(
+    TaskOutcome {
+        overlap,
+        constant,
+        visits,
+    }: TaskOutcome,
+) -> List {
+    let to_r = |overlap: Overlap| list!(first = overlap.first, second = overlap.second);
+    list!(
+        overlap = to_r(overlap),
+        constant = to_r(constant),
+        visits = visits
+    )
 }
 
-/// Without draws from the second density, the estimate is one-sided.
-#[extendr]
-fn volatility_bridge(first: &[f64], second: &[f64]) -> Robj {
-    let Estimate { value, error } = if second.is_empty() {
-        let negated: Vec<f64> = first.iter().map(|x| -x).collect();
-        let reverse = StandardError::InitialSequence.log_mean(&negated);
-        Estimate {
-            value: -reverse.value,
-            ..reverse
-        }
-    } else {
-        bridge(first, second)
+fn outcome(fields: &Fields<'_>) -> Result<TaskOutcome> {
+    let overlap = |name| -> Result<Overlap> {
+        let side = |which| fields.fields(name)?.reals(which).map(<[f64]>::to_vec);
+        Ok(Overlap {
+            first: side("first")?,
+            second: side("second")?,
+        })
     };
-    list!(value = value, error = error).into()
+    Ok(TaskOutcome {
+        overlap: overlap("overlap")?,
+        constant: overlap("constant")?,
+        visits: fields.reals("visits")?.to_vec(),
+    })
+}
+
+fn evidence_to_r(found: SetEvidence) -> Robj {
+    let factors = found.bayes_factors;
+    list!(
+        log_evidence = (factors.iter().map(|x| x.value + found.level.value)).collect_robj(),
+        error = factors.iter().map(|x| known(x.error)).collect_robj(),
+        shared_error = found.level.error,
+        grid_weights = found.grid_weights
+    )
+    .into()
+}
+
+/// A job with outcomes that are `done` is spread over processes. It stops at the first stage that
+/// they do not cover, and gives the number of its tasks or the outcomes of its own `share` of them.
+#[extendr]
+fn volatility_evidence(problem: Robj, job: Robj, control: Robj) -> Robj {
+    respond(|| {
+        let (common, job) = (objects::problem(&problem)?, Fields::new(&job)?);
+        let (engine, set, seed) = (engine(&common, &problem)?, model_set(&job)?, job.seed()?);
+        let Some(done) = job.optional("done", Fields::records)? else {
+            let work = |control: &Control| {
+                engine.evidence(&set, &mut |tasks| engine.run(tasks, seed, control))
+            };
+            return run(&control, work).map(evidence_to_r);
+        };
+        let (mut done, mut waiting) = (done.as_slice(), Vec::new());
+        let found = engine.evidence(&set, &mut |tasks| {
+            waiting = tasks.to_vec();
+            let stage = done.split_off(..tasks.len()).ok_or(Error::Interrupted)?;
+            stage.iter().map(outcome).collect()
+        });
+        if !matches!(found, Err(Error::Interrupted)) {
+            return found.map(evidence_to_r);
+        }
+        let Some(share) = job.optional("share", Fields::indices)? else {
+            return Ok(list!(waiting = waiting.len() as i32).into());
+        };
+        let tasks: Vec<Task> = share.iter().map(|&i| waiting[i]).collect();
+        let outcomes = run(&control, |control| engine.run(&tasks, seed, control))?;
+        Ok(List::from_values(outcomes.into_iter().map(outcome_to_r)).into())
+    })
+}
+
+/// The variance of each shock in the training rows.
+#[extendr]
+fn volatility_training(design: Robj, share: f64) -> Robj {
+    respond(|| {
+        let root = training_root(&objects::data(&Fields::new(&design)?)?, share)?.0;
+        Ok((0..root.nrows())
+            .map(|i| root[(i, i)].powi(2))
+            .collect_robj())
+    })
 }
 
 #[extendr]
 fn volatility_draws(problem: Robj, plan: Robj, seed: i32, control: Robj) -> Robj {
     respond(|| {
         let (common, fields) = (objects::problem(&problem)?, Fields::new(&plan)?);
-        let specification = specification(&common, &problem)?;
+        let engine = engine(&common, &problem)?;
         let planned = Planned::read(&fields)?;
         let plan = DrawPlan {
             plan: planned.plan(),
@@ -148,7 +168,7 @@ fn volatility_draws(problem: Robj, plan: Robj, seed: i32, control: Robj) -> Robj
             thin: fields.count("thin")?,
         };
         let (layout, count) = (common.data.layout, plan.plan.cells.len());
-        let added = usize::from(specification.transition.is_some()) * (1 + layout.regressors());
+        let added = usize::from(engine.transition.is_some()) * (1 + layout.regressors());
         let mut states = zeros(&[
             state_count(layout.series),
             common.data.sample().len(),
@@ -163,20 +183,14 @@ fn volatility_draws(problem: Robj, plan: Robj, seed: i32, control: Robj) -> Robj
         };
         let arrays = objects::draws_to_r(planned.shape(layout), count, |out| {
             run(&control, |control| {
-                draw_models(
-                    &specification,
-                    plan,
-                    convert::seed(seed),
-                    control,
-                    out,
-                    extras,
-                )
+                draw_models(&engine, plan, convert::seed(seed), control, out, extras)
             })
         })?;
         Ok(list!(
             arrays = arrays,
             states = states,
             steps = steps,
+            units = matrix_to_r(engine.units.as_ref()),
             transition = transition
         )
         .into())
@@ -185,8 +199,7 @@ fn volatility_draws(problem: Robj, plan: Robj, seed: i32, control: Robj) -> Robj
 
 extendr_module! {
     mod fitting;
-    fn volatility_comparisons;
-    fn volatility_annealing;
-    fn volatility_bridge;
+    fn volatility_evidence;
+    fn volatility_training;
     fn volatility_draws;
 }

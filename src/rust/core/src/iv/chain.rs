@@ -4,7 +4,7 @@
 //! Metropolis steps on the covariance, with the coefficients integrated out, free them.
 
 use super::coefficients::GivenErrors;
-use super::hypothesis::Hypothesis;
+use super::hypothesis::IvHypothesis;
 use super::proposal::Proposal;
 use crate::Result;
 use crate::linalg::{Mat, MatRef, Singular, cholesky, mul};
@@ -13,7 +13,7 @@ use rand_distr::{Distribution, StandardUniform};
 
 /// A covariance with all that it implies.
 #[derive(Clone, Debug)]
-pub(super) struct State {
+pub(super) struct IvState {
     pub point: Vec<f64>,
     pub factor: Mat,
     pub given: GivenErrors,
@@ -21,8 +21,8 @@ pub(super) struct State {
     pub log_density: f64,
 }
 
-impl State {
-    pub fn new(hypothesis: &Hypothesis<'_>) -> Self {
+impl IvState {
+    pub fn new(hypothesis: &IvHypothesis<'_>) -> Self {
         Self {
             point: Vec::new(),
             factor: Mat::new(),
@@ -32,7 +32,7 @@ impl State {
     }
 
     /// Where the density is too small to compute it is zero, and the other fields mean nothing.
-    pub fn move_to(&mut self, hypothesis: &Hypothesis<'_>, point: Vec<f64>) {
+    pub fn move_to(&mut self, hypothesis: &IvHypothesis<'_>, point: Vec<f64>) {
         self.log_density = f64::NEG_INFINITY;
         if let Some((factor, log_volume)) = hypothesis.covariance(&point)
             && let Some(log_density) = self.given.update(hypothesis.model, factor.as_ref())
@@ -43,7 +43,7 @@ impl State {
         self.point = point;
     }
 
-    fn move_to_factor(&mut self, hypothesis: &Hypothesis<'_>, factor: MatRef<'_>) -> Result<()> {
+    fn move_to_factor(&mut self, hypothesis: &IvHypothesis<'_>, factor: MatRef<'_>) -> Result<()> {
         self.move_to(hypothesis, hypothesis.point(factor)?);
         Ok(self.log_density.is_finite().then_some(()).ok_or(Singular)?)
     }
@@ -51,21 +51,21 @@ impl State {
 
 /// A chain whose stationary distribution is the posterior under a hypothesis.
 #[derive(Clone, Debug)]
-pub struct Chain<'a> {
-    hypothesis: &'a Hypothesis<'a>,
-    pub(super) state: State,
-    candidate: State,
+pub struct IvChain<'a> {
+    hypothesis: &'a IvHypothesis<'a>,
+    pub(super) state: IvState,
+    candidate: IvState,
     pub(super) z: Mat,
 }
 
-impl<'a> Chain<'a> {
+impl<'a> IvChain<'a> {
     /// Starts at a covariance that satisfies the hypothesis.
-    pub fn new(hypothesis: &'a Hypothesis<'a>, covariance: MatRef<'_>) -> Result<Self> {
+    pub fn new(hypothesis: &'a IvHypothesis<'a>, covariance: MatRef<'_>) -> Result<Self> {
         let units = &hypothesis.model.errors.units;
         let scaled = Mat::from_fn(units.len(), units.len(), |i, j| {
             covariance[(i, j)] / units[i] / units[j]
         });
-        let mut state = State::new(hypothesis);
+        let mut state = IvState::new(hypothesis);
         state.move_to_factor(hypothesis, cholesky(scaled.as_ref())?.as_ref())?;
         Ok(Self {
             hypothesis,

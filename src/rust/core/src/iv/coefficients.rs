@@ -1,6 +1,6 @@
 //! The normal posterior of the coefficients given the covariance, and their integral.
 
-use super::model::Model;
+use super::model::IvModel;
 use crate::linalg::{
     Mat, MatRef, cholesky_in_place, invert_factored, log_det_of_factor, mul, solve_upper,
 };
@@ -14,7 +14,7 @@ pub(super) struct GivenErrors {
 }
 
 impl GivenErrors {
-    pub fn new(model: &Model) -> Self {
+    pub fn new(model: &IvModel) -> Self {
         Self {
             form: Mat::zeros(model.size() + 1, model.size() + 1),
         }
@@ -22,7 +22,7 @@ impl GivenErrors {
 
     /// Moves to the covariance with Cholesky factor `factor`, and returns the log of its joint
     /// density with the data, which is `None` where that is too small to compute.
-    pub fn update(&mut self, model: &Model, factor: MatRef<'_>) -> Option<f64> {
+    pub fn update(&mut self, model: &IvModel, factor: MatRef<'_>) -> Option<f64> {
         let (size, n) = (model.size(), model.spans.len());
         let weights = invert_factored(factor);
         let mut constant = 0.0;
@@ -91,7 +91,7 @@ impl GivenErrors {
 
 /// What the coefficients `z` say about the covariance: the errors' cross products plus the prior's
 /// scale, and for each equation the sum of squares that its coefficients' prior adds to `omega^2`.
-pub(super) fn sums_of_squares(model: &Model, z: MatRef<'_>) -> (Mat, Vec<f64>) {
+pub(super) fn sums_of_squares(model: &IvModel, z: MatRef<'_>) -> (Mat, Vec<f64>) {
     let (size, n) = (model.size(), model.spans.len());
     let mut errors = Mat::zeros(size + n, n);
     for (i, span) in model.spans.iter().enumerate() {

@@ -8,7 +8,7 @@
 //! of `u` given `v`. Weak instruments leave a ridge in the posterior, along which only `delta` moves.
 
 use super::coefficients::sums_of_squares;
-use super::model::Model;
+use super::model::IvModel;
 use crate::Result;
 use crate::linalg::{Mat, MatRef, Singular, cholesky, mul, solve, solve_upper};
 use crate::numerics::random::{Rng, normal};
@@ -17,8 +17,8 @@ use std::f64::consts::LN_2;
 
 /// A model in which the given suspects are exogenous.
 #[derive(Clone, Debug)]
-pub struct Hypothesis<'a> {
-    pub(super) model: &'a Model,
+pub struct IvHypothesis<'a> {
+    pub(super) model: &'a IvModel,
     /// The equations, in the order of the coordinates.
     order: Vec<usize>,
     exogenous: usize,
@@ -27,9 +27,9 @@ pub struct Hypothesis<'a> {
     chi_squared: Vec<ChiSquared<f64>>,
 }
 
-impl<'a> Hypothesis<'a> {
+impl<'a> IvHypothesis<'a> {
     /// `exogenous` are distinct instrument equations, of which the first is number 1.
-    pub fn new(model: &'a Model, exogenous: &[usize]) -> Result<Self> {
+    pub fn new(model: &'a IvModel, exogenous: &[usize]) -> Result<Self> {
         let n = model.spans.len();
         let others = (1..n).filter(|i| !exogenous.contains(i));
         let chi_squared = (0..n).map(|i| {
@@ -154,11 +154,11 @@ impl<'a> Hypothesis<'a> {
             let zeros = &self.order[..self.exogenous];
             let rows = Mat::from_fn(zeros.len(), m, |i, j| root[(zeros[i] - 1, j)]);
             let excess = Mat::from_fn(zeros.len(), 1, |i, _| lambda[(zeros[i] - 1, 0)]);
-            let pull = solve(
+            let multipliers = solve(
                 mul(rows.as_ref(), rows.transpose()).as_ref(),
                 excess.as_ref(),
             )?;
-            lambda -= mul(mul(root, rows.transpose()).as_ref(), pull.as_ref());
+            lambda -= mul(mul(root, rows.transpose()).as_ref(), multipliers.as_ref());
             zeros.iter().for_each(|&i| lambda[(i - 1, 0)] = 0.0);
         }
         Ok(lambda)

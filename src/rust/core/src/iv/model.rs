@@ -18,7 +18,7 @@ const TIGHTEST_PRIOR: f64 = 1e5;
 
 /// One regression. The first is the structural equation, whose leading regressors are the suspects.
 #[derive(Clone, Copy, Debug)]
-pub struct Equation<'a> {
+pub struct IvEquation<'a> {
     /// One column.
     pub response: MatRef<'a>,
     pub regressors: MatRef<'a>,
@@ -55,7 +55,7 @@ pub(super) struct PriorBlock {
 
 /// A system of equations with its prior.
 #[derive(Clone, Debug)]
-pub struct Model {
+pub struct IvModel {
     pub(super) errors: ErrorPrior,
     /// Where each equation's coefficients lie.
     pub(super) spans: Vec<Range<usize>>,
@@ -77,10 +77,10 @@ struct LeastSquares {
     root: Mat,
 }
 
-impl Model {
+impl IvModel {
     /// The regressors of each equation must have full column rank.
     pub fn new(
-        equations: &[Equation<'_>],
+        equations: &[IvEquation<'_>],
         suspects: usize,
         coefficients: CoefficientPrior<'_>,
         errors: ErrorPrior,

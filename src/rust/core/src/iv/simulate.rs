@@ -1,8 +1,8 @@
 //! The posterior and the evidence under each hypothesis, by a chain or by importance sampling.
 
-use super::chain::{Chain, State};
-use super::hypothesis::Hypothesis;
-use super::model::Model;
+use super::chain::{IvChain, IvState};
+use super::hypothesis::IvHypothesis;
+use super::model::IvModel;
 use super::proposal::Proposal;
 use crate::control::Control;
 use crate::linalg::Mat;
@@ -19,7 +19,7 @@ const MOST_REFINEMENTS: usize = 8;
 
 /// How a posterior is simulated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Method {
+pub enum IvMethod {
     Gibbs,
     Importance,
 }
@@ -41,23 +41,23 @@ pub struct Simulation {
 
 /// Simulates each hypothesis, given as its exogenous equations and its number of draws.
 pub fn simulate(
-    model: &Model,
+    model: &IvModel,
     hypotheses: &[(Vec<usize>, usize)],
-    method: Method,
+    method: IvMethod,
     seed: Seed,
     control: &Control,
 ) -> Result<Vec<Simulation>> {
     control.expect(hypotheses.iter().map(|(_, draws)| draws).sum());
     let one = |(task, (exogenous, draws)): (usize, &(Vec<usize>, usize))| {
-        let mut run = Run {
-            hypothesis: &Hypothesis::new(model, exogenous)?,
+        let mut run = IvRun {
+            hypothesis: &IvHypothesis::new(model, exogenous)?,
             rng: seed.stream(task),
             control,
         };
         let (chain, proposal) = run.warm_up()?;
         let found = match method {
-            Method::Gibbs => run.sample_chain(chain, &proposal, *draws)?,
-            Method::Importance => run.sample_importance(proposal, *draws)?,
+            IvMethod::Gibbs => run.sample_chain(chain, &proposal, *draws)?,
+            IvMethod::Importance => run.sample_importance(proposal, *draws)?,
         };
         let valid = found.draws.is_all_finite() && found.log_evidence.error.is_finite();
         valid.then_some(found).ok_or_else(failed)
@@ -73,24 +73,24 @@ fn failed() -> Error {
     )
 }
 
-struct Run<'a> {
-    hypothesis: &'a Hypothesis<'a>,
+struct IvRun<'a> {
+    hypothesis: &'a IvHypothesis<'a>,
     rng: Rng,
     control: &'a Control,
 }
 
-impl<'a> Run<'a> {
+impl<'a> IvRun<'a> {
     fn pilot_size(&self) -> usize {
         150 + 25 * self.hypothesis.dimension()
     }
 
     /// Runs the chain in rounds, each with a proposal fitted to the round before.
-    fn warm_up(&mut self) -> Result<(Chain<'a>, Proposal)> {
+    fn warm_up(&mut self) -> Result<(IvChain<'a>, Proposal)> {
         let units = &self.hypothesis.model.errors.units;
         let start = Mat::from_fn(units.len(), units.len(), |i, j| {
             if i == j { units[i] * units[i] } else { 0.0 }
         });
-        let mut chain = Chain::new(self.hypothesis, start.as_ref())?;
+        let mut chain = IvChain::new(self.hypothesis, start.as_ref())?;
         let mut proposal = None;
         let size = self.pilot_size();
         for steps in [size / 2, size / 2, size] {
@@ -111,7 +111,7 @@ impl<'a> Run<'a> {
 
     fn sample_chain(
         &mut self,
-        mut chain: Chain<'_>,
+        mut chain: IvChain<'_>,
         proposal: &Proposal,
         draws: usize,
     ) -> Result<Simulation> {
@@ -143,7 +143,7 @@ impl<'a> Run<'a> {
 
     /// Refits the importance function until its weights stop becoming more even.
     fn refine(&mut self, mut proposal: Proposal) -> Result<(Proposal, usize)> {
-        let mut state = State::new(self.hypothesis);
+        let mut state = IvState::new(self.hypothesis);
         let mut best = 0.0;
         for refinements in 0..MOST_REFINEMENTS {
             let (mut points, mut log_weights) = (Vec::new(), Vec::new());
@@ -167,7 +167,7 @@ impl<'a> Run<'a> {
 
     fn sample_importance(&mut self, proposal: Proposal, draws: usize) -> Result<Simulation> {
         let (proposal, refinements) = self.refine(proposal)?;
-        let mut state = State::new(self.hypothesis);
+        let mut state = IvState::new(self.hypothesis);
         let (mut values, mut centres, mut log_weights) = (Vec::new(), Vec::new(), Vec::new());
         for _ in 0..draws {
             self.control.advance(1)?;
@@ -204,12 +204,12 @@ impl<'a> Run<'a> {
     }
 
     /// Moves `state` to a draw from `proposal`, and returns its log weight.
-    fn propose(&mut self, proposal: &Proposal, state: &mut State) -> f64 {
+    fn propose(&mut self, proposal: &Proposal, state: &mut IvState) -> f64 {
         state.move_to(self.hypothesis, proposal.draw(&mut self.rng));
         state.log_density - proposal.log_density(&state.point)
     }
 
-    fn record(&self, z: &Mat, state: &State, out: &mut Vec<f64>) {
+    fn record(&self, z: &Mat, state: &IvState, out: &mut Vec<f64>) {
         out.extend_from_slice(z.col_as_slice(0));
         (self.hypothesis.model.errors).describe(state.factor.as_ref(), out);
     }

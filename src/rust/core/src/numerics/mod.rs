@@ -4,6 +4,7 @@ pub mod elementary;
 pub mod grassmann;
 pub mod lanes;
 pub mod monte_carlo;
+pub mod projection;
 pub mod random;
 pub mod special;
 pub mod student;

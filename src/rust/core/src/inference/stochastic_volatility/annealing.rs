@@ -4,11 +4,11 @@
 //! at all, and back again (annealed importance sampling; Neal, 2001). Tightening first matters: a
 //! prior with heavy tails, merely shrunk, would hold the chain at large steps and then let it fall.
 
-use super::chain::Chain;
-use super::comparison::{Lengths, Overlap, SPACING};
-use super::equations::{Candidate, Specification};
+use super::chain::VolatilityChain;
+use super::comparison::{ChainLengths, Overlap, SPACING, TaskOutcome};
+use super::equations::{StochasticVolatility, Variant};
+use super::likelihood::LikelihoodEstimator;
 use super::prior::StepPrior;
-use super::proposal::Weigher;
 use super::states::block;
 use crate::Result;
 use crate::control::Control;
@@ -17,64 +17,52 @@ use crate::numerics::monte_carlo::mean;
 use crate::numerics::random::{Rng, normal};
 use crate::numerics::special::log_normal;
 
-/// One round trip. The log evidence is the sum of the bridges over both overlaps, each pooled over
-/// independent trips.
-#[derive(Clone, Debug)]
-pub struct Annealed {
-    /// Of the model to the one with a constant covariance: one value for each direction.
-    pub variation: Overlap,
-    /// Of that model to a normalised density.
-    pub constant: Overlap,
-}
-
-impl Annealed {
-    /// The units of work of a trip.
-    pub(super) fn work(lengths: Lengths) -> usize {
-        let rungs = Ladder::rungs(lengths);
-        lengths.burn_in + 2 * (lengths.pilot() + rungs) + SPACING * evaluations(lengths)
+impl ChainLengths {
+    /// The units of work of a round trip.
+    pub(super) fn annealing_work(self) -> usize {
+        self.burn_in + 2 * (self.pilot() + AnnealingPath::rungs(self)) + SPACING * evaluations(self)
     }
 }
 
-fn evaluations(lengths: Lengths) -> usize {
+fn evaluations(lengths: ChainLengths) -> usize {
     lengths.evaluations().div_ceil(4).max(20)
 }
 
+/// One round trip. The log evidence is the sum of the bridges over both of its overlaps.
 pub(super) fn anneal(
-    specification: &Specification<'_>,
-    candidate: Candidate,
-    lengths: Lengths,
+    engine: &StochasticVolatility<'_>,
+    variant: Variant,
+    lengths: ChainLengths,
     rng: &mut Rng,
     control: &Control,
-) -> Result<Annealed> {
-    let (equations, prior) = (
-        specification.build(candidate)?.equations,
-        &specification.prior,
-    );
-    let mut chain = Chain::start(equations, prior, lengths.burn_in, rng, control)?;
-    let ladder = Ladder::new(&mut chain, lengths, rng, control)?;
-    let last = ladder.tightening + ladder.shrinking;
+) -> Result<TaskOutcome> {
+    let (equations, prior) = (engine.build(variant)?.equations, &engine.prior);
+    let mut chain = VolatilityChain::start(equations, prior, lengths.burn_in, rng, control)?;
+    let schedule = AnnealingPath::new(&mut chain, lengths, rng, control)?;
+    let last = schedule.tightening + schedule.shrinking;
     let mut down = 0.0;
     for rung in 0..last {
-        down += ladder.step(&mut chain, rung, rung + 1, rng, control)?;
+        down += schedule.step(&mut chain, rung, rung + 1, rng, control)?;
     }
-    let mut weigher = Weigher::new(chain, lengths.pilot(), rng, control)?;
-    let constant = against_normal(&mut weigher, evaluations(lengths), rng, control)?;
+    let mut estimator = LikelihoodEstimator::new(chain, lengths.pilot(), rng, control)?;
+    let constant = against_normal(&mut estimator, evaluations(lengths), rng, control)?;
     let mut up = 0.0;
     for rung in (0..last).rev() {
-        up += ladder.step(&mut weigher.chain, rung + 1, rung, rng, control)?;
+        up += schedule.step(&mut estimator.chain, rung + 1, rung, rng, control)?;
     }
-    let variation = Overlap {
+    let overlap = Overlap {
         first: vec![-down],
         second: vec![up],
     };
-    Ok(Annealed {
-        variation,
+    Ok(TaskOutcome {
+        overlap,
+        visits: Vec::new(),
         constant,
     })
 }
 
 /// Priors for the steps, from the model's own at rung 0 to one that all but forbids them.
-struct Ladder {
+struct AnnealingPath {
     own: Vec<StepPrior>,
     /// Where tightening leads: a typical posterior covariance, with this many observations' weight.
     typical: Vec<Mat>,
@@ -83,12 +71,17 @@ struct Ladder {
     shrinking: usize,
 }
 
-impl Ladder {
-    fn rungs(lengths: Lengths) -> usize {
+impl AnnealingPath {
+    fn rungs(lengths: ChainLengths) -> usize {
         lengths.sweeps.max(150)
     }
 
-    fn new(chain: &mut Chain, lengths: Lengths, rng: &mut Rng, control: &Control) -> Result<Self> {
+    fn new(
+        chain: &mut VolatilityChain,
+        lengths: ChainLengths,
+        rng: &mut Rng,
+        control: &Control,
+    ) -> Result<Self> {
         let own = chain.prior.steps.clone();
         let mut sums: Vec<Mat> = own.iter().map(|prior| &prior.scale * Scale(0.0)).collect();
         for _ in 0..lengths.pilot() {
@@ -131,7 +124,7 @@ impl Ladder {
     /// Moves to a neighbouring rung, sweeps, and returns the log importance weight of the move.
     fn step(
         &self,
-        chain: &mut Chain,
+        chain: &mut VolatilityChain,
         from: usize,
         to: usize,
         rng: &mut Rng,
@@ -167,22 +160,22 @@ impl Ladder {
 
 /// Compares the posterior of a constant state with independent normals fitted to it.
 fn against_normal(
-    weigher: &mut Weigher,
+    estimator: &mut LikelihoodEstimator,
     count: usize,
     rng: &mut Rng,
     control: &Control,
 ) -> Result<Overlap> {
-    let anchor = weigher.chain.prior.anchor.clone();
+    let anchor = estimator.chain.prior.anchor.clone();
     let mut seen = Vec::with_capacity(SPACING * count);
     for _ in 0..SPACING * count {
-        weigher.chain.run(1, rng, control)?;
+        estimator.chain.run(1, rng, control)?;
         seen.push((
-            weigher.chain.states.anchor(&anchor),
-            weigher.chain.setting.clone(),
+            estimator.chain.states.anchor(&anchor),
+            estimator.chain.setting.clone(),
         ));
     }
     let (pilot, kept) = seen.split_at(seen.len() - count);
-    let mut states = weigher.chain.states.clone();
+    let mut states = estimator.chain.states.clone();
     let fitted: Vec<(f64, f64)> = (0..states.paths.ncols())
         .map(|j| {
             let values: Vec<f64> = pilot.iter().map(|draw| draw.0[j]).collect();
@@ -196,7 +189,7 @@ fn against_normal(
         let normals =
             (state.iter().zip(&fitted)).map(|(&x, &(mean, sd))| log_normal(x - mean, sd * sd));
         let log_prior = anchor.log_density(states.series(), state);
-        Ok(weigher.log_likelihood(&states, own, rng)? + log_prior - normals.sum::<f64>())
+        Ok(estimator.log_likelihood(&states, own, rng)? + log_prior - normals.sum::<f64>())
     };
     let mut overlap = Overlap::default();
     for (state, setting) in kept {

@@ -1,9 +1,9 @@
 //! The Markov chain of one model.
 
 use super::collapsed::{Collapsed, Collapser, Setting};
-use super::equations::Equations;
+use super::equations::VolatilityEquations;
 use super::prior::{Anchor, StepPrior, VolatilityPrior};
-use super::state_sampler::{Given, Pull, StateSampler};
+use super::state_sampler::{CoefficientFactor, Given, StateSampler};
 use super::states::{States, state_count};
 use crate::Result;
 use crate::control::Control;
@@ -15,9 +15,9 @@ use crate::numerics::random::{Rng, accept, fill_normal, normal};
 use rand::RngExt;
 
 /// A sampler of the coefficients and the states. Its public fields hold the current draw.
-pub struct Chain {
+pub struct VolatilityChain {
     /// The response may be changed between sweeps.
-    pub equations: Equations,
+    pub equations: VolatilityEquations,
     pub prior: VolatilityPrior,
     pub states: States,
     pub setting: Setting,
@@ -32,10 +32,10 @@ pub struct Chain {
     state_sampler: StateSampler,
 }
 
-impl Chain {
+impl VolatilityChain {
     /// A chain that has made `burn_in` sweeps from a random start.
     pub fn start(
-        equations: Equations,
+        equations: VolatilityEquations,
         prior: &VolatilityPrior,
         burn_in: usize,
         rng: &mut Rng,
@@ -141,7 +141,7 @@ impl Chain {
             self.loadings.subrows(0, n).transpose(),
         ]);
         let scaled = matches!(self.prior.anchor, Anchor::Average { .. });
-        let pull = Pull {
+        let coefficients = CoefficientFactor {
             squares: mul(rows.transpose(), rows.as_ref()),
             count: rows.nrows() as f64,
             loadings: &self.loadings,
@@ -150,7 +150,7 @@ impl Chain {
         let given = Given {
             prior: &self.prior,
             errors: &self.errors(),
-            pull: &pull,
+            coefficients: &coefficients,
         };
         self.state_sampler.update(&mut self.states, given, rng)
     }
@@ -186,14 +186,14 @@ impl Chain {
     /// the coefficients.
     fn draw_coefficients(&mut self, collapsed: &mut Collapsed, rng: &mut Rng) -> Result<()> {
         let frame = self.setting.frame.clone();
-        let weigh = |chain: &Self, collapsed: &mut Collapsed, point| {
+        let collapsed_at = |chain: &Self, collapsed: &mut Collapsed, point| {
             (chain.collapser).given_frame(&chain.equations, collapsed, point, frame.as_ref())
         };
-        let mut current = weigh(self, collapsed, self.setting.point)?;
+        let mut current = collapsed_at(self, collapsed, self.setting.point)?;
         for threshold in self.threshold_moves(rng) {
             let threshold = threshold(self.setting.threshold);
             let mut moved = self.collapse(threshold);
-            let proposed = weigh(self, &mut moved, self.setting.point)?;
+            let proposed = collapsed_at(self, &mut moved, self.setting.point)?;
             if accept(proposed.0 - current.0, rng) {
                 (self.setting.threshold, *collapsed, current) = (threshold, moved, proposed);
             }
@@ -204,7 +204,7 @@ impl Chain {
             let other = rng.random_range(0..count);
             if self.draws_point && other != own {
                 let point = self.setting.point + other * stride - own * stride;
-                let proposed = weigh(self, collapsed, point)?;
+                let proposed = collapsed_at(self, collapsed, point)?;
                 if accept(proposed.0 - current.0, rng) {
                     (self.setting.point, current) = (point, proposed);
                 }

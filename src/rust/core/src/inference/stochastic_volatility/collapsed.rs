@@ -3,7 +3,7 @@
 //! Coefficients are measured by the root `F` of their prior's scale, so that the equations are
 //! independent in the prior, and are stacked equation by equation: first `Phi`, then `B U'`.
 
-use super::equations::Equations;
+use super::equations::VolatilityEquations;
 use super::prior::{Anchor, VolatilityPrior};
 use super::states::{States, add_products, block, covariance_root};
 use crate::Result;
@@ -54,12 +54,12 @@ struct Reduced {
 }
 
 /// A normal posterior, by the lower root `L` of its precision and `L'` times its mean.
-pub(super) struct Normal {
+pub(super) struct NormalPosterior {
     root: Mat,
     centre: Mat,
 }
 
-impl Normal {
+impl NormalPosterior {
     /// A draw, as a matrix with the given shape.
     pub fn draw(&self, rows: usize, columns: usize, rng: &mut Rng) -> Mat {
         let mut x = Mat::zeros(rows * columns, 1);
@@ -92,7 +92,7 @@ fn pair(i: usize, j: usize) -> usize {
 }
 
 impl Collapser {
-    pub fn new(equations: &Equations) -> Self {
+    pub fn new(equations: &VolatilityEquations) -> Self {
         let (z, width) = (&equations.regressors, equations.width());
         let (rows, columns) = z.shape();
         let pairs: Vec<_> = (0..columns)
@@ -114,7 +114,7 @@ impl Collapser {
 
     pub fn collapse(
         &mut self,
-        equations: &Equations,
+        equations: &VolatilityEquations,
         prior: &VolatilityPrior,
         states: &States,
         threshold: f64,
@@ -190,11 +190,11 @@ impl Collapser {
     /// The log likelihood of the states and a setting, and the posterior of `B` given them.
     pub fn given_frame(
         &self,
-        equations: &Equations,
+        equations: &VolatilityEquations,
         collapsed: &mut Collapsed,
         point: usize,
         frame: MatRef<'_>,
-    ) -> Result<(f64, Normal)> {
+    ) -> Result<(f64, NormalPosterior)> {
         let (short, long) = equations.tightness(point);
         let (log_empty, m, rank) = (collapsed.log_empty, equations.long(), equations.rank);
         let reduced = self.reduced(equations, collapsed, short)?;
@@ -214,11 +214,11 @@ impl Collapser {
     /// normal.
     pub fn given_relations(
         &self,
-        equations: &Equations,
+        equations: &VolatilityEquations,
         collapsed: &mut Collapsed,
         point: usize,
         beta: MatRef<'_>,
-    ) -> Result<Normal> {
+    ) -> Result<NormalPosterior> {
         let (m, rank, width) = (equations.long(), equations.rank, equations.width());
         let mut map = Mat::zeros(width * m, width * rank);
         (0..width).for_each(|e| map.submatrix_mut(e * m, e * rank, m, rank).copy_from(beta));
@@ -229,11 +229,11 @@ impl Collapser {
     /// The posterior of `Phi` given the long-run coefficients, regressors by equations.
     pub fn given_long_run(
         &self,
-        equations: &Equations,
+        equations: &VolatilityEquations,
         collapsed: &mut Collapsed,
         point: usize,
         long_run: MatRef<'_>,
-    ) -> Result<Normal> {
+    ) -> Result<NormalPosterior> {
         let reduced = self.reduced(equations, collapsed, equations.tightness(point).0)?;
         let (m, size) = (equations.long(), reduced.rest.nrows());
         let stacked = |k: usize, _| {
@@ -243,7 +243,7 @@ impl Collapser {
                 1.0
             }
         };
-        Ok(Normal {
+        Ok(NormalPosterior {
             root: reduced.root.clone(),
             centre: mul(
                 reduced.cross.as_ref(),
@@ -254,7 +254,7 @@ impl Collapser {
 
     fn reduced<'a>(
         &self,
-        equations: &Equations,
+        equations: &VolatilityEquations,
         collapsed: &'a mut Collapsed,
         tightness: usize,
     ) -> Result<&'a Reduced> {
@@ -265,7 +265,12 @@ impl Collapser {
         Ok(collapsed.reduced[tightness].insert(reduced))
     }
 
-    fn reduce(&self, equations: &Equations, at: &Collapsed, tightness: usize) -> Result<Reduced> {
+    fn reduce(
+        &self,
+        equations: &VolatilityEquations,
+        at: &Collapsed,
+        tightness: usize,
+    ) -> Result<Reduced> {
         let (s, m, width) = (equations.short, equations.long(), equations.width());
         let (short, long) = ((0, s), (s, m));
         let mut root = Mat::zeros(width * s, width * s);
@@ -334,12 +339,12 @@ impl Collapsed {
 impl Reduced {
     /// The posterior of `x` when the long-run coefficients are `map x`, and each run of `x` has
     /// the given prior precision.
-    fn restrict(&self, map: MatRef<'_>, precision: &Mat) -> Result<Normal> {
+    fn restrict(&self, map: MatRef<'_>, precision: &Mat) -> Result<NormalPosterior> {
         let (size, free) = map.shape();
         let mut root = Mat::zeros(free, free);
         if free == 0 {
             let centre = Mat::zeros(0, 1);
-            return Ok(Normal { root, centre });
+            return Ok(NormalPosterior { root, centre });
         }
         let half = mul(map.transpose(), self.rest.as_ref());
         set_product(root.as_mut(), half.subcols(0, size), map);
@@ -347,7 +352,7 @@ impl Reduced {
         cholesky_in_place(root.as_mut())?;
         let mut centre = half.subcols(size, 1).to_owned();
         solve_lower(root.as_ref(), centre.as_mut());
-        Ok(Normal { root, centre })
+        Ok(NormalPosterior { root, centre })
     }
 }
 

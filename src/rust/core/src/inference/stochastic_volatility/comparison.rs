@@ -3,9 +3,9 @@
 //! The states have the same prior in every model, and much the same posterior in all models that
 //! fit. So with the coefficients integrated out, these ratios vary little however large they are.
 
-use super::chain::Chain;
-use super::equations::{Candidate, Specification};
-use super::proposal::Weigher;
+use super::chain::VolatilityChain;
+use super::equations::{StochasticVolatility, Variant};
+use super::likelihood::LikelihoodEstimator;
 use crate::Result;
 use crate::control::Control;
 use crate::numerics::random::Rng;
@@ -15,13 +15,13 @@ pub(super) const SPACING: usize = 3;
 
 /// The sweeps of one chain.
 #[derive(Clone, Copy, Debug)]
-pub struct Lengths {
+pub struct ChainLengths {
     pub burn_in: usize,
     pub sweeps: usize,
 }
 
-impl Lengths {
-    /// The end of the burn-in, from which a [`Weigher`] learns.
+impl ChainLengths {
+    /// The end of the burn-in, from which a [`LikelihoodEstimator`] learns.
     pub(super) fn pilot(self) -> usize {
         (self.burn_in / 2).max(30)
     }
@@ -43,38 +43,42 @@ pub struct Overlap {
     pub second: Vec<f64>,
 }
 
-/// The result of comparing models.
+/// What one task found.
 #[derive(Clone, Debug)]
-pub struct Ratios {
+pub struct TaskOutcome {
+    /// Of a model to another or, after annealing, to itself with a constant covariance.
     pub overlap: Overlap,
+    /// After annealing: of the model with a constant covariance to a normalised density.
+    pub constant: Overlap,
     /// How often the first model's chain was at each point of the prior's grid.
     pub visits: Vec<f64>,
 }
 
-impl Specification<'_> {
-    pub(super) fn weigher(
+impl StochasticVolatility<'_> {
+    pub(super) fn estimator(
         &self,
-        candidate: Candidate,
-        lengths: Lengths,
+        variant: Variant,
+        lengths: ChainLengths,
         rng: &mut Rng,
         control: &Control,
-    ) -> Result<Weigher> {
-        let equations = self.build(candidate)?.equations;
-        let chain = Chain::start(equations, &self.prior, lengths.burn_in / 2, rng, control)?;
-        Weigher::new(chain, lengths.pilot(), rng, control)
+    ) -> Result<LikelihoodEstimator> {
+        let equations = self.build(variant)?.equations;
+        let chain =
+            VolatilityChain::start(equations, &self.prior, lengths.burn_in / 2, rng, control)?;
+        LikelihoodEstimator::new(chain, lengths.pilot(), rng, control)
     }
 }
 
 /// Runs a chain for each of two models. The result is independent of any other comparison.
 pub(super) fn compare(
-    specification: &Specification<'_>,
-    [first, second]: [Candidate; 2],
-    lengths: Lengths,
+    engine: &StochasticVolatility<'_>,
+    [first, second]: [Variant; 2],
+    lengths: ChainLengths,
     rng: &mut Rng,
     control: &Control,
-) -> Result<Ratios> {
-    let mut first = specification.weigher(first, lengths, rng, control)?;
-    let mut second = specification.weigher(second, lengths, rng, control)?;
+) -> Result<TaskOutcome> {
+    let mut first = engine.estimator(first, lengths, rng, control)?;
+    let mut second = engine.estimator(second, lengths, rng, control)?;
     let mut visits = vec![0.0; first.chain.equations.grid_size()];
     let mut overlap = Overlap::default();
     for _ in 0..lengths.evaluations() {
@@ -86,13 +90,17 @@ pub(super) fn compare(
             .push(-advantage(&mut second, &mut first, rng, control)?);
         visits[first.chain.setting.point] += 1.0;
     }
-    Ok(Ratios { overlap, visits })
+    Ok(TaskOutcome {
+        overlap,
+        constant: Overlap::default(),
+        visits,
+    })
 }
 
 /// The log ratio of one model's likelihood to another's, at the next states of its own chain.
 fn advantage(
-    own: &mut Weigher,
-    other: &mut Weigher,
+    own: &mut LikelihoodEstimator,
+    other: &mut LikelihoodEstimator,
     rng: &mut Rng,
     control: &Control,
 ) -> Result<f64> {
@@ -105,20 +113,18 @@ fn advantage(
 /// The terms of the Savage-Dickey ratio: the log of the coefficients' prior density at zero over
 /// their conditional posterior density there. The model with no coefficients is never sampled.
 pub(super) fn against_empty(
-    specification: &Specification<'_>,
-    candidate: Candidate,
-    lengths: Lengths,
+    engine: &StochasticVolatility<'_>,
+    variant: Variant,
+    lengths: ChainLengths,
     rng: &mut Rng,
     control: &Control,
-) -> Result<Ratios> {
-    let mut chain = specification
-        .weigher(candidate, lengths, rng, control)?
-        .chain;
+) -> Result<TaskOutcome> {
+    let mut chain = engine.estimator(variant, lengths, rng, control)?.chain;
     let mut visits = vec![0.0; chain.equations.grid_size()];
     let mut overlap = Overlap::default();
     for _ in 0..lengths.evaluations() {
         chain.run(SPACING, rng, control)?;
-        let Chain {
+        let VolatilityChain {
             equations,
             prior,
             states,
@@ -134,5 +140,9 @@ pub(super) fn against_empty(
         overlap.first.push(value - collapsed.log_empty);
         visits[point] += 1.0;
     }
-    Ok(Ratios { overlap, visits })
+    Ok(TaskOutcome {
+        overlap,
+        constant: Overlap::default(),
+        visits,
+    })
 }

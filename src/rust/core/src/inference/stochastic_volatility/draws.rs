@@ -1,7 +1,7 @@
 //! Posterior draws, averaged over models.
 
-use super::chain::Chain;
-use super::equations::{Built, Candidate, Specification};
+use super::chain::VolatilityChain;
+use super::equations::{Built, StochasticVolatility, Variant};
 use super::states::{covariance_root, state_count, step_count};
 use crate::Result;
 use crate::control::Control;
@@ -38,7 +38,7 @@ pub struct ExtrasMut<'a> {
 
 /// Fills `out`, which must be zero, and `extras`. A draw's covariance is that of the last row.
 pub fn draw_models(
-    specification: &Specification<'_>,
+    engine: &StochasticVolatility<'_>,
     DrawPlan {
         plan,
         burn_in,
@@ -49,11 +49,11 @@ pub fn draw_models(
     out: &mut DrawsMut<'_>,
     mut extras: ExtrasMut<'_>,
 ) -> Result<()> {
-    let data = &specification.regressions.problem.data;
+    let data = &engine.regressions.problem.data;
     let (n, count, transition) = (
         data.layout.series,
         plan.cells.len(),
-        specification.transition.is_some(),
+        engine.transition.is_some(),
     );
     let sizes = [
         state_count(n) * data.sample().len(),
@@ -83,15 +83,16 @@ pub fn draw_models(
         .enumerate()
         .try_for_each(|(task, run)| {
             let model = plan.models[run[0].0.0];
-            let built = specification.build(Candidate { model, transition })?;
+            let built = engine.build(Variant { model, transition })?;
             let rng = &mut seed.stream(task);
             let equations = built.equations.clone();
-            let mut chain = Chain::start(equations, &specification.prior, burn_in, rng, control)?;
+            let mut chain =
+                VolatilityChain::start(equations, &engine.prior, burn_in, rng, control)?;
             let mut writer = Writer {
                 assembler: Assembler::new(data.layout, &model, &built.regression),
                 draw: SystemDraw::new(&built.regression.system, model.rank),
                 built: &built,
-                units: &specification.units,
+                units: &engine.units,
             };
             for part in run.chunk_by_mut(|a, b| a.1 == b.1) {
                 chain.hold_point(part[0].1, rng)?;
@@ -116,7 +117,7 @@ struct Writer<'a> {
 impl Writer<'_> {
     fn write(
         &mut self,
-        chain: &Chain,
+        chain: &VolatilityChain,
         slot: &mut Slot<'_>,
         extras: &mut ExtrasMut<'_>,
     ) -> Result<()> {

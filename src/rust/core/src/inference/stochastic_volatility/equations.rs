@@ -7,7 +7,7 @@ use crate::model::system::{Regression, Regressions};
 use crate::{Error, Result};
 
 /// What the models of a set share.
-pub struct Specification<'a> {
+pub struct StochasticVolatility<'a> {
     pub regressions: Regressions<'a>,
     /// A lower triangular matrix: errors are this times errors in working units.
     pub units: Mat,
@@ -18,7 +18,7 @@ pub struct Specification<'a> {
 
 /// A model, with or without the set's transition.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Candidate {
+pub struct Variant {
     pub model: Model,
     pub transition: bool,
 }
@@ -48,7 +48,7 @@ impl Transition {
 
 /// `response = Z2 Phi + Z1 B U' F' + errors`, where `F` is the root of the prior's scale.
 #[derive(Clone, Debug)]
-pub struct Equations {
+pub struct VolatilityEquations {
     /// `Z2`, then `Z1`.
     pub regressors: Mat,
     pub response: Mat,
@@ -64,7 +64,7 @@ pub struct Equations {
     pub log_jacobian: f64,
 }
 
-impl Equations {
+impl VolatilityEquations {
     pub(super) fn series(&self) -> usize {
         self.response.ncols()
     }
@@ -103,15 +103,15 @@ impl Equations {
 
 /// A model's equations, and the way back from them.
 pub(super) struct Built {
-    pub equations: Equations,
+    pub equations: VolatilityEquations,
     pub regression: Regression,
     /// The regressors as combinations of the system's.
     pub basis: Mat,
 }
 
-impl Specification<'_> {
-    pub(super) fn build(&self, candidate: Candidate) -> Result<Built> {
-        let Candidate { model, transition } = candidate;
+impl StochasticVolatility<'_> {
+    pub(super) fn build(&self, variant: Variant) -> Result<Built> {
+        let Variant { model, transition } = variant;
         let regression = self.regressions.of(&model.family)?;
         let system = &regression.system;
         let plain = regression.marginal.is_none() && model.family.change.is_none();
@@ -146,7 +146,7 @@ impl Specification<'_> {
         let lengthening = Scale((series / (series + f64::from(transition.is_some()))).sqrt());
         let mut long_roots = rebased(&system.long_roots, short, long);
         long_roots.iter_mut().for_each(|root| *root *= lengthening);
-        let equations = Equations {
+        let equations = VolatilityEquations {
             regressors: mul(chosen.as_ref(), basis.as_ref()),
             response: self
                 .in_working_units(differences.transpose())

@@ -33,7 +33,7 @@ static SHARES: LazyLock<Vec<[f64; COMPONENTS]>> = LazyLock::new(|| {
     let at = |knot: usize| {
         let z = LOWEST + knot as f64 / PER_UNIT;
         let densities: [f64; COMPONENTS] = from_fn(|k| {
-            WEIGHTS[k] / VARIANCES[k].sqrt() * Component::of_mixture(k).log_kernel(z).exp()
+            WEIGHTS[k] / VARIANCES[k].sqrt() * MixtureComponent::of_mixture(k).log_kernel(z).exp()
         });
         let total: f64 = densities.iter().sum();
         densities.map(|density| density / total)
@@ -73,14 +73,14 @@ fn windows(z: f64) -> [(i32, f64); 7] {
 
 /// A normal density that stands in for the true one: a part of the mixture, or a window.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Component {
+pub(super) struct MixtureComponent {
     /// The mixture's parts come first.
     index: usize,
     pub mean: f64,
     pub precision: f64,
 }
 
-impl Component {
+impl MixtureComponent {
     fn of_mixture(index: usize) -> Self {
         Self {
             index,
@@ -145,7 +145,11 @@ impl Component {
 
 /// The log of the true joint density of values and their components over the normal density that
 /// stands in for it, up to a constant. The values are `log_squares - 2 path`.
-pub(super) fn log_correction(components: &[Component], log_squares: &[f64], path: &[f64]) -> f64 {
+pub(super) fn log_correction(
+    components: &[MixtureComponent],
+    log_squares: &[f64],
+    path: &[f64],
+) -> f64 {
     let (mut total, mut product) = (0.0, 1.0_f64);
     for ((component, log), h) in components.iter().zip(log_squares).zip(path) {
         let z = log - 2.0 * h;

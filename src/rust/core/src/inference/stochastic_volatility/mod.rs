@@ -5,7 +5,7 @@
 //! standard normal. The *states*, `h` and the free elements of `A`, follow random walks.
 //!
 //! The long-run matrix is `B U'`, with `B` normal and `U` a uniform frame. Given the states and a
-//! [`Setting`], which holds `U`, every coefficient integrates out. A [`Chain`] uses that to sample
+//! [`Setting`], which holds `U`, every coefficient integrates out. A [`VolatilityChain`] uses that to sample
 //! one model, and a comparison to set two models' likelihoods side by side at the same states. A
 //! [`bridge`](crate::numerics::monte_carlo::bridge) turns those into a Bayes factor, and annealing finds one
 //! model's evidence outright.
@@ -16,25 +16,25 @@ mod collapsed;
 mod comparison;
 mod draws;
 mod equations;
+mod evidence;
+mod likelihood;
 mod mixture;
 mod path;
 mod paths;
 mod prior;
-mod proposal;
 mod reshaping;
+mod settings;
 mod state_sampler;
 mod states;
-mod tasks;
 mod trap;
 
-pub use annealing::Annealed;
-pub use chain::Chain;
-pub use collapsed::Setting;
-pub use comparison::{Lengths, Overlap, Ratios};
+pub use chain::VolatilityChain;
+pub use comparison::{ChainLengths, Overlap, TaskOutcome};
 pub use draws::{DrawPlan, ExtrasMut, draw_models};
-pub use equations::{Candidate, Equations, Specification, Transition};
+pub use equations::{StochasticVolatility, Transition, Variant, VolatilityEquations};
+pub use evidence::{Comparison, ModelSet, SetEvidence, Task};
 pub use paths::{FutureVolatility, Paths, Walks};
 pub use prior::{Anchor, StepPrior, VolatilityPrior};
+pub use settings::{VolatilitySettings, training_root};
 pub use states::{States, state_count, step_count};
-pub use tasks::Task;
 pub use trap::Trap;

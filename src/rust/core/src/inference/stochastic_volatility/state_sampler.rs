@@ -3,7 +3,7 @@
 //! The mixture's components are drawn just before the volatilities and forgotten just after, as
 //! Del Negro and Primiceri (2015) require, and a Metropolis step removes the mixture's error.
 
-use super::mixture::{Component, log_correction};
+use super::mixture::{MixtureComponent, log_correction};
 use super::path::{PathSampler, Quadratic};
 use super::prior::{Anchor, StepPrior, VolatilityPrior};
 use super::reshaping::{reshape_volatilities, stretch_slopes};
@@ -16,7 +16,7 @@ use crate::numerics::random::{Bartlett, Rng, accept};
 
 /// What the coefficients say of the covariance that scales their prior, when it has the lower root
 /// `F`: `|F|^-count exp(-tr(F^-1 squares F^-T) / 2) |a'a|^power`, with `a = F^-1 loadings`.
-pub(super) struct Pull<'a> {
+pub(super) struct CoefficientFactor<'a> {
     pub squares: Mat,
     pub count: f64,
     /// A row past the series, for a transition, is not scaled.
@@ -24,7 +24,7 @@ pub(super) struct Pull<'a> {
     pub power: f64,
 }
 
-impl Pull<'_> {
+impl CoefficientFactor<'_> {
     fn log_determinant_factor(&self, anchor: &[f64]) -> Result<f64> {
         if self.power == 0.0 || self.loadings.ncols() == 0 {
             return Ok(0.0);
@@ -49,7 +49,7 @@ impl Pull<'_> {
 
 pub(super) struct StateSampler {
     /// Series by series.
-    components: Vec<Component>,
+    components: Vec<MixtureComponent>,
     samplers: Vec<PathSampler>,
     /// Periods by series: each squared shock plus the offset, and its logarithm.
     squares: Mat,
@@ -65,14 +65,14 @@ pub(super) struct StateSampler {
 pub(super) struct Given<'a> {
     pub prior: &'a VolatilityPrior,
     pub errors: &'a Mat,
-    pub pull: &'a Pull<'a>,
+    pub coefficients: &'a CoefficientFactor<'a>,
 }
 
 impl StateSampler {
     pub fn new(series: usize, rows: usize, anchor: &Anchor) -> Self {
         let sampler = |index| PathSampler::new(block(series, index).len(), rows, anchor);
         Self {
-            components: vec![Component::default(); rows * series],
+            components: vec![MixtureComponent::default(); rows * series],
             samplers: (0..series).map(sampler).collect(),
             squares: Mat::zeros(rows, series),
             log_squares: Mat::zeros(rows, series),
@@ -114,7 +114,7 @@ impl StateSampler {
         Given {
             prior,
             errors,
-            pull,
+            coefficients,
         }: Given<'_>,
         rng: &mut Rng,
     ) -> Result<()> {
@@ -141,7 +141,9 @@ impl StateSampler {
             }
             Anchor::Average { .. } => {
                 let weight = (-2.0 * old[equation]).exp();
-                let at = |i: usize, j: usize| weight * (pull.squares[(i, j)] + f64::from(i == j));
+                let at = |i: usize, j: usize| {
+                    weight * (coefficients.squares[(i, j)] + f64::from(i == j))
+                };
                 Quadratic {
                     precision: Mat::from_fn(d, d, at),
                     information: Mat::from_fn(d, 1, |i, _| -at(i, d)),
@@ -150,7 +152,8 @@ impl StateSampler {
         };
         let mut new = old.clone();
         new[columns.clone()].copy_from_slice(&likelihood.with(&tilt, Some(rng))?);
-        let gain = pull.log_determinant_factor(&new)? - pull.log_determinant_factor(&old)?;
+        let gain = coefficients.log_determinant_factor(&new)?
+            - coefficients.log_determinant_factor(&old)?;
         if accept(gain, rng) {
             sampler.write(
                 &new[columns.clone()],
@@ -163,7 +166,11 @@ impl StateSampler {
     fn draw_volatilities(
         &mut self,
         states: &mut States,
-        Given { prior, pull, .. }: Given<'_>,
+        Given {
+            prior,
+            coefficients,
+            ..
+        }: Given<'_>,
         rng: &mut Rng,
     ) -> Result<()> {
         let (n, sampler) = (states.series(), &mut self.samplers[0]);
@@ -174,7 +181,7 @@ impl StateSampler {
                 states.paths.col_as_slice(i),
             );
             for (t, (log, h)) in logs.iter().zip(path).enumerate() {
-                let component = Component::pick(log - 2.0 * h, rng);
+                let component = MixtureComponent::pick(log - 2.0 * h, rng);
                 let precision = component.precision;
                 sampler.precisions[(t * n + i) * n + i] = 4.0 * precision;
                 sampler.information[t * n + i] = 2.0 * precision * (log - component.mean);
@@ -191,12 +198,12 @@ impl StateSampler {
                 new[..n].copy_from_slice(&likelihood.with(&tilt, Some(rng))?);
             }
             Anchor::Average { df } => {
-                let factor = LevelFactor::new(*df, pull, &old);
+                let factor = LevelFactor::new(*df, coefficients, &old);
                 let tilt = factor.near_mode(&likelihood)?;
                 new[..n].copy_from_slice(&likelihood.with(&tilt, Some(rng))?);
                 for (anchor, sign) in [(&new, 1.0), (&old, -1.0)] {
                     let rest = factor.log_value(&anchor[..n]) - tilt.log_value(&anchor[..n]);
-                    gain += sign * (rest + pull.log_determinant_factor(anchor)?);
+                    gain += sign * (rest + coefficients.log_determinant_factor(anchor)?);
                 }
             }
         }
@@ -219,12 +226,14 @@ struct LevelFactor {
 }
 
 impl LevelFactor {
-    fn new(df: f64, pull: &Pull<'_>, anchor: &[f64]) -> Self {
-        let n = pull.squares.nrows();
-        let count = |i: usize| df - n as f64 + (2 * i + 1) as f64 + pull.count;
+    fn new(df: f64, coefficients: &CoefficientFactor<'_>, anchor: &[f64]) -> Self {
+        let n = coefficients.squares.nrows();
+        let count = |i: usize| df - n as f64 + (2 * i + 1) as f64 + coefficients.count;
         Self {
             counts: (0..n).map(count).collect(),
-            squares: (0..n).map(|i| pull.squared_shock(i, anchor)).collect(),
+            squares: (0..n)
+                .map(|i| coefficients.squared_shock(i, anchor))
+                .collect(),
         }
     }
 

@@ -1,6 +1,6 @@
 //! A model's likelihood at given states, estimated without bias by importance sampling.
 
-use super::chain::{Chain, orthonormalise};
+use super::chain::{VolatilityChain, orthonormalise};
 use super::collapsed::Setting;
 use super::states::States;
 use crate::Result;
@@ -13,17 +13,22 @@ use rand::RngExt;
 const THRESHOLD_BINS: usize = 25;
 
 /// A chain, with a distribution of settings fitted to its early draws.
-pub(super) struct Weigher {
-    pub chain: Chain,
+pub(super) struct LikelihoodEstimator {
+    pub chain: VolatilityChain,
     points: Histogram,
     thresholds: Histogram,
     /// The lower root of the parameter of a matrix angular central Gaussian.
     frame_root: Mat,
 }
 
-impl Weigher {
+impl LikelihoodEstimator {
     /// Learns from `sweeps` further sweeps, of which there must be some.
-    pub fn new(mut chain: Chain, sweeps: usize, rng: &mut Rng, control: &Control) -> Result<Self> {
+    pub fn new(
+        mut chain: VolatilityChain,
+        sweeps: usize,
+        rng: &mut Rng,
+        control: &Control,
+    ) -> Result<Self> {
         let mut seen = Vec::with_capacity(sweeps);
         for _ in 0..sweeps {
             chain.run(1, rng, control)?;
@@ -49,7 +54,7 @@ impl Weigher {
         mut own: Option<&Setting>,
         rng: &mut Rng,
     ) -> Result<f64> {
-        let Chain {
+        let VolatilityChain {
             equations,
             prior,
             collapser,
