@@ -1,14 +1,6 @@
 # The core's routines for maximum likelihood, PIC and single equations.
 # `...` goes to `run_core()`.
 
-core_iv_first_stages <- function(job) {
-  from_core(.Call(wrap__iv_first_stages, job))
-}
-
-core_iv_resolve <- function(job) {
-  from_core(.Call(wrap__iv_resolve, job))
-}
-
 core_iv_simulate <- function(job, seed, ...) {
   run_core(\(control) .Call(wrap__iv_simulate, job, seed, control), ...)
 }

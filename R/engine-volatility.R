@@ -196,7 +196,7 @@ engine_draws.cointbma_engine_volatility <- function(engine, fit, problem, plan, 
   }
   problem <- volatility_problem(problem, engine$volatility, fit$prior)
   arrays <- draw_volatility(engine, problem, plan, fit$seed, run)
-  warn_of_mixing(mixing_table(c(arrays, plan_labels(plan)), colnames(fit$data$y)))
+  warn_of_mixing(mixing_table(c(arrays, plan[c("model", "point", "chain")]), colnames(fit$data$y)))
   arrays
 }
 
@@ -210,14 +210,7 @@ draw_volatility <- function(engine, problem, plan, seed, run) {
   )
   plan <- c(plan, burn_in = engine$burn_in, thin = engine$volatility$thin)
   found <- core_volatility_draws(problem, plan, seed, run$threads, run$progress, "Drawing")
-  own <- list(volatility = found[c("states", "steps", "units")])
-  c(found$arrays, own, found["transition"][nrow(found$transition) > 0])
-}
-
-# The `model`, `point` and `chain` of each draw in a plan.
-plan_labels <- function(plan) {
-  count <- length(plan$model)
-  c(plan[c("model", "point")], list(chain = ((seq_len(count) - 1) * plan$chains) %/% count + 1))
+  c(found$arrays, found["volatility"], found["transition"][nrow(found$transition) > 0])
 }
 
 # The draws of the errors' covariance in one row of the data. The rows before the sample have that

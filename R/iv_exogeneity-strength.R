@@ -4,10 +4,8 @@
 iv_strength <- function(sample, suspects) {
   regressors <- iv_exogenous_regressors(sample$blocks)
   all <- do.call(cbind, regressors)
-  found <- core_iv_first_stages(list(
-    equations = sample$blocks[suspects], series = sample$series[, suspects, drop = FALSE],
-    included = regressors[[1]], all = all
-  ))
+  own <- list(equations = sample$blocks[suspects], series = sample$series[, suspects, drop = FALSE])
+  found <- core_iv_first_stages(own, regressors[[1]], all)
   if (!is.null(found[["unidentified"]])) {
     iv_fail_unidentified(suspects[found$unidentified], suspects[found$rivals])
   }

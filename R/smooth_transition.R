@@ -126,7 +126,7 @@ transition_prior <- function(fit) {
 fit_transition <- function(fit, problem, event, risks, run, rough = FALSE) {
   root <- problem$prior$covariance_root
   size <- if (problem$volatility$scaled) sqrt(sum(root[, event$series]^2)) else 1
-  problem$volatility$transition <- list(
+  problem$transition <- list(
     direction = size * diag(nrow(root))[, event$series, drop = FALSE],
     probabilities = risks[-nrow(risks), , drop = FALSE]
   )
@@ -153,7 +153,7 @@ fit_transition <- function(fit, problem, event, risks, run, rough = FALSE) {
   plan <- plan_draws(fit, count)
   chosen <- take_rows(fit$models[c("rank", "lags", "break_at")], plan$rows[plan$model])
   arrays <- draw_volatility(fit$engine, problem, plan, fit$seed, run)
-  fit$draws <- c(plan_labels(plan), chosen, arrays)
+  fit$draws <- c(plan[c("model", "point", "chain")], chosen, arrays)
   list(
     fit = fit, size = size, log_odds = log_odds, probability_zero = stats::plogis(-log_odds),
     error = stats::dlogis(log_odds) * log_odds_error,

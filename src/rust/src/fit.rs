@@ -99,10 +99,6 @@ input! { Planned, |models: Models, model: Indices, point: Indices, chains: usize
 }}
 
 impl Planned {
-    pub fn read(fields: &Fields<'_>) -> Result<Self> {
-        fields.read()
-    }
-
     pub fn plan(&self) -> Plan<'_> {
         Plan {
             models: &self.models,

@@ -5,7 +5,7 @@
 
 use cointbma_core::control::Control;
 use cointbma_core::inference::stochastic_volatility::{
-    Anchor, StepPrior, Transition, VolatilityChain, VolatilityEquations, VolatilityPrior,
+    Anchor, SmoothTransition, StepPrior, VolatilityChain, VolatilityEquations, VolatilityPrior,
     state_count,
 };
 use cointbma_core::linalg::{Mat, Scale, cholesky, hstack, mul, orthonormal_basis, solve, vstack};
@@ -244,7 +244,7 @@ fn model(case: &Case, rng: &mut Rng) -> (VolatilityEquations, VolatilityPrior) {
         rank: case.rank,
         short_roots: vec![root(2, 1.0), root(2, 2.0)],
         long_roots: vec![root(case.long, 1.0), root(case.long, 2.5)],
-        transition: case.transition.then(|| Transition {
+        transition: case.transition.then(|| SmoothTransition {
             direction: Mat::from_fn(n, 1, |i, _| 1.5 - i as f64),
             probabilities: Mat::from_fn(ROWS, 5, |t, j| (j as f64 / 4.0).powi(t as i32)),
         }),

@@ -3,8 +3,6 @@
 mod fitting;
 mod results;
 
-pub use results::stored_paths;
-
 use extendr_api::prelude::*;
 
 extendr_module! {

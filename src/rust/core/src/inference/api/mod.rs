@@ -30,19 +30,34 @@ pub trait Engine: Sampling {
 pub trait Sampling: Sync {
     /// A sampler that has already forgotten its start.
     fn sampler<'a>(
-        &self,
+        &'a self,
         posterior: &'a Posterior<'a>,
         rank: usize,
         rng: &mut Rng,
-        control: &Control,
+        control: &'a Control,
     ) -> Result<Box<dyn Sampler + 'a>>;
 
     /// The most draws to take from one sampler. Short runs spread over threads; each pays a burn-in.
     fn run_length(&self) -> usize;
+
+    /// Whether one sampler serves every point of the prior's grid, by [`Sampler::move_to`].
+    fn spans_grid(&self) -> bool {
+        false
+    }
 }
 
 /// A Markov chain on the parameters of one system.
 pub trait Sampler {
     /// Moves on and fills every field of `draw`.
     fn next(&mut self, draw: &mut SystemDraw, rng: &mut Rng) -> Result<()>;
+
+    /// Prepares for the draws at a point of the prior's grid.
+    fn move_to(&mut self, _point: usize, _rng: &mut Rng) -> Result<()> {
+        Ok(())
+    }
+
+    /// Writes what the last draw has beside its VAR, to its part of each array.
+    fn write_extras(&self, _out: &mut [&mut [f64]]) -> Result<()> {
+        Ok(())
+    }
 }

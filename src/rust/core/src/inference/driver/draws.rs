@@ -35,13 +35,36 @@ pub fn draw_models(
     control: &Control,
     out: &mut DrawsMut<'_>,
 ) -> Result<()> {
+    draw_with_extras(problem, plan, engine, seed, control, out, &mut [])
+}
+
+/// The same for a sampler that fills further arrays, of which each draw has an equal part.
+pub fn draw_with_extras(
+    problem: &Problem<'_>,
+    plan: Plan<'_>,
+    engine: &dyn Sampling,
+    seed: Seed,
+    control: &Control,
+    out: &mut DrawsMut<'_>,
+    extras: &mut [&mut [f64]],
+) -> Result<()> {
     let regressions = Regressions::new(problem, plan.models, control)?;
     let count = plan.cells.len();
     control.expect(count);
     let mut slots: Vec<_> = (plan.cells.iter().zip(out.slots()).enumerate())
-        .map(|(i, (cell, slot))| ((*cell, chain_of(i, count, plan.chains)), slot))
+        .map(|(i, (cell, slot))| {
+            let own = extras.iter_mut().map(|rest| {
+                let size = rest.len() / (count - i);
+                let own;
+                (own, *rest) = std::mem::take(rest).split_at_mut(size);
+                own
+            });
+            let point = (!engine.spans_grid()).then_some(cell.point);
+            let chain = (cell.model, point, chain_of(i, count, plan.chains));
+            (chain, cell.point, slot, own.collect::<Vec<_>>())
+        })
         .collect();
-    slots.sort_by_key(|slot| slot.0);
+    slots.sort_by_key(|slot| (slot.0, slot.1));
     let runs: Vec<_> = slots
         .chunk_by_mut(|a, b| a.0 == b.0)
         .flat_map(|chain| chain.chunks_mut(engine.run_length()))
@@ -51,11 +74,11 @@ pub fn draw_models(
         .with_max_len(1)
         .enumerate()
         .try_for_each(|(task, run)| {
-            let ((cell, _), _) = run[0];
-            let model = plan.models[cell.model];
+            let ((model, ..), point, ..) = run[0];
+            let model = plan.models[model];
             let mut rng = seed.stream(task);
             let regression = regressions.of(&model.family)?;
-            let (system, point) = (&regression.system, problem.prior.grid_point(cell.point));
+            let (system, point) = (&regression.system, problem.prior.grid_point(point));
             let rank = model.rank - system.known;
             let posterior = Posterior::new(system, point);
             let mut sampler = engine.sampler(&posterior, rank, &mut rng, control)?;
@@ -67,15 +90,19 @@ pub fn draw_models(
                 marginal = Some((sampler, SystemDraw::new(&part.system, 0)));
             }
             let mut assembler = Assembler::new(problem.data.layout, &model, &regression);
-            for batch in run.chunks_mut(16) {
-                for (_, slot) in batch.iter_mut() {
-                    sampler.next(&mut draw, &mut rng)?;
-                    if let Some((sampler, draw)) = &mut marginal {
-                        sampler.next(draw, &mut rng)?;
+            for part in run.chunk_by_mut(|a, b| a.1 == b.1) {
+                sampler.move_to(part[0].1, &mut rng)?;
+                for batch in part.chunks_mut(16) {
+                    for (_, _, slot, extras) in batch.iter_mut() {
+                        sampler.next(&mut draw, &mut rng)?;
+                        sampler.write_extras(extras)?;
+                        if let Some((sampler, draw)) = &mut marginal {
+                            sampler.next(draw, &mut rng)?;
+                        }
+                        assembler.write(&draw, marginal.as_ref().map(|part| &part.1), slot.view());
                     }
-                    assembler.write(&draw, marginal.as_ref().map(|part| &part.1), slot.view());
+                    control.advance(batch.len())?;
                 }
-                control.advance(batch.len())?;
             }
             Ok(())
         })

@@ -7,5 +7,5 @@ mod evidence;
 
 pub use allocate::{Cell, allocate};
 pub use assemble::Assembler;
-pub use draws::{Plan, chain_of, draw_models};
+pub use draws::{Plan, chain_of, draw_models, draw_with_extras};
 pub use evidence::model_evidence;

@@ -36,7 +36,7 @@ pub(super) fn anneal(
     rng: &mut Rng,
     control: &Control,
 ) -> Result<TaskOutcome> {
-    let (equations, prior) = (engine.build(variant)?.equations, &engine.prior);
+    let (equations, prior) = (engine.equations(variant)?, &engine.prior);
     let mut chain = VolatilityChain::start(equations, prior, lengths.burn_in, rng, control)?;
     let schedule = AnnealingPath::new(&mut chain, lengths, rng, control)?;
     let last = schedule.tightening + schedule.shrinking;

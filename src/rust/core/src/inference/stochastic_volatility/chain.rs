@@ -87,13 +87,18 @@ impl VolatilityChain {
     /// Makes some sweeps, each one unit of work.
     pub fn run(&mut self, sweeps: usize, rng: &mut Rng, control: &Control) -> Result<()> {
         for _ in 0..sweeps {
-            self.update_states(rng)?;
-            let mut collapsed = self.collapse(self.setting.threshold);
-            self.update_frame(&mut collapsed, rng)?;
-            self.draw_coefficients(&mut collapsed, rng)?;
+            self.sweep(rng, control)?;
             control.advance(1)?;
         }
         Ok(())
+    }
+
+    pub(super) fn sweep(&mut self, rng: &mut Rng, control: &Control) -> Result<()> {
+        self.update_states(rng)?;
+        let mut collapsed = self.collapse(self.setting.threshold);
+        self.update_frame(&mut collapsed, rng)?;
+        self.draw_coefficients(&mut collapsed, rng)?;
+        control.check()
     }
 
     /// Moves to a point of the prior's grid, and stays there.

@@ -62,7 +62,7 @@ impl StochasticVolatility<'_> {
         rng: &mut Rng,
         control: &Control,
     ) -> Result<LikelihoodEstimator> {
-        let equations = self.build(variant)?.equations;
+        let equations = self.equations(variant)?;
         let chain =
             VolatilityChain::start(equations, &self.prior, lengths.burn_in / 2, rng, control)?;
         LikelihoodEstimator::new(chain, lengths.pilot(), rng, control)

@@ -1,9 +1,11 @@
 //! One model's regression, row by row and in working units.
 
 use super::prior::VolatilityPrior;
+use super::settings::VolatilitySettings;
+use crate::control::Control;
 use crate::linalg::{Mat, MatRef, Scale, log_det_of_factor, mul, solve_lower, solve_upper};
 use crate::model::Model;
-use crate::model::system::{Regression, Regressions};
+use crate::model::system::{Problem, Regressions, System};
 use crate::{Error, Result};
 
 /// What the models of a set share.
@@ -13,7 +15,7 @@ pub struct StochasticVolatility<'a> {
     pub units: Mat,
     pub prior: VolatilityPrior,
     /// In the user's units.
-    pub transition: Option<Transition>,
+    pub transition: Option<SmoothTransition>,
 }
 
 /// A model, with or without the set's transition.
@@ -27,14 +29,14 @@ pub struct Variant {
 ///
 /// Its coefficients are those of one more equation, which is added to the others.
 #[derive(Clone, Debug)]
-pub struct Transition {
+pub struct SmoothTransition {
     /// What one unit of that equation adds to each series.
     pub direction: Mat,
     /// The probability in each row of the sample, at evenly spaced thresholds from 0 to 1.
     pub probabilities: Mat,
 }
 
-impl Transition {
+impl SmoothTransition {
     /// The probabilities at a threshold between 0 and 1.
     pub fn at(&self, threshold: f64) -> impl Iterator<Item = f64> {
         let gaps = self.probabilities.ncols() - 1;
@@ -59,7 +61,7 @@ pub struct VolatilityEquations {
     /// tightness.
     pub short_roots: Vec<Mat>,
     pub long_roots: Vec<Mat>,
-    pub transition: Option<Transition>,
+    pub transition: Option<SmoothTransition>,
     /// What the log likelihood gains in the user's units.
     pub log_jacobian: f64,
 }
@@ -101,20 +103,42 @@ impl VolatilityEquations {
     }
 }
 
-/// A model's equations, and the way back from them.
-pub(super) struct Built {
-    pub equations: VolatilityEquations,
-    pub regression: Regression,
-    /// The regressors as combinations of the system's.
-    pub basis: Mat,
-}
+impl<'a> StochasticVolatility<'a> {
+    pub fn new(
+        problem: &'a Problem<'a>,
+        settings: VolatilitySettings,
+        transition: Option<SmoothTransition>,
+    ) -> Result<Self> {
+        let (units, prior) = settings.resolve(&problem.data, &problem.prior)?;
+        let regressions = Regressions::new(problem, &[], &Control::default())?;
+        Ok(Self {
+            regressions,
+            units,
+            prior,
+            transition,
+        })
+    }
 
-impl StochasticVolatility<'_> {
-    pub(super) fn build(&self, variant: Variant) -> Result<Built> {
-        let Variant { model, transition } = variant;
-        let regression = self.regressions.of(&model.family)?;
-        let system = &regression.system;
-        let plain = regression.marginal.is_none() && model.family.change.is_none();
+    pub(super) fn equations(&self, variant: Variant) -> Result<VolatilityEquations> {
+        let (model, system) = (
+            variant.model,
+            self.regressions.of(&variant.model.family)?.system,
+        );
+        Ok(self
+            .equations_of(&system, model.rank, variant.transition)?
+            .0)
+    }
+
+    /// The equations, and their regressors as combinations of the system's.
+    pub(super) fn equations_of(
+        &self,
+        system: &System,
+        rank: usize,
+        transition: bool,
+    ) -> Result<(VolatilityEquations, Mat)> {
+        let data = &self.regressions.problem.data;
+        let whole = (system.equations, system.regressors.nrows());
+        let plain = whole == (data.layout.series, data.layout.differences().end);
         if !plain || system.known + system.flat + system.blocks.len() > 0 {
             return Err(Error::Invalid(
                 "Stochastic volatility needs a proper prior on every coefficient, no breaks, no \
@@ -122,7 +146,7 @@ impl StochasticVolatility<'_> {
                     .into(),
             ));
         }
-        let (short, long) = (system.short, if model.rank > 0 { system.long } else { 0 });
+        let (short, long) = (system.short, if rank > 0 { system.long } else { 0 });
         // Measuring the regressors by the prior removes their units and most of their collinearity.
         let mut basis = Mat::identity(short + system.long, short + long);
         let long_root = system.long_roots[0].submatrix(0, 0, long, long);
@@ -136,7 +160,6 @@ impl StochasticVolatility<'_> {
             let rebase = |root: &Mat| mul(root.submatrix(0, 0, size, size), part);
             roots.iter().map(rebase).collect()
         };
-        let data = &self.regressions.problem.data;
         let columns = data.columns(data.sample());
         let chosen = mul(columns.as_ref(), system.regressors.as_ref());
         let differences = columns.subcols(data.layout.regressors(), data.layout.series);
@@ -153,20 +176,16 @@ impl StochasticVolatility<'_> {
                 .transpose()
                 .to_owned(),
             short,
-            rank: model.rank,
+            rank,
             short_roots: rebased(&system.short_roots, 0, short),
             long_roots,
-            transition: transition.map(|transition| Transition {
+            transition: transition.map(|transition| SmoothTransition {
                 direction: self.in_working_units(transition.direction.as_ref()),
                 probabilities: transition.probabilities.clone(),
             }),
             log_jacobian: -0.5 * system.rows as f64 * log_det_of_factor(self.units.as_ref()),
         };
-        Ok(Built {
-            equations,
-            regression,
-            basis,
-        })
+        Ok((equations, basis))
     }
 
     fn in_working_units(&self, columns: MatRef<'_>) -> Mat {

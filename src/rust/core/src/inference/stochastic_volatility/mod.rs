@@ -30,8 +30,8 @@ mod trap;
 
 pub use chain::VolatilityChain;
 pub use comparison::{ChainLengths, Overlap, TaskOutcome};
-pub use draws::{DrawPlan, ExtrasMut, draw_models};
-pub use equations::{StochasticVolatility, Transition, Variant, VolatilityEquations};
+pub use draws::VolatilitySampling;
+pub use equations::{SmoothTransition, StochasticVolatility, Variant, VolatilityEquations};
 pub use evidence::{Comparison, ModelSet, SetEvidence, Task};
 pub use paths::{FutureVolatility, Paths, Walks};
 pub use prior::{Anchor, StepPrior, VolatilityPrior};

@@ -10,7 +10,7 @@ use crate::numerics::summary::{Summary, summarise};
 use rayon::prelude::*;
 use std::ops::Range;
 
-/// The arrays of [`super::ExtrasMut`], with their units.
+/// The extras of [`super::VolatilitySampling`], with their units.
 #[derive(Clone, Copy, Debug)]
 pub struct Paths<'a> {
     pub units: MatRef<'a>,

@@ -17,27 +17,29 @@ pub enum VolatilitySettings {
         sd_step: f64,
         slope_step: f64,
         df: f64,
+        offset: f64,
     },
     /// Centred on the first `training` share of the sample. `scaled` says whether the coefficients'
     /// prior is in units of the innovations.
-    Strachan2008 { training: f64, scaled: bool },
+    Strachan2008 {
+        training: f64,
+        scaled: bool,
+        offset: f64,
+    },
 }
 
 impl VolatilitySettings {
     /// The working units of the errors, and the prior of the states in them.
-    pub fn resolve(
-        self,
-        data: &Data<'_>,
-        prior: &Prior,
-        offset: f64,
-    ) -> Result<(Mat, VolatilityPrior)> {
+    pub(super) fn resolve(self, data: &Data<'_>, prior: &Prior) -> Result<(Mat, VolatilityPrior)> {
         let (n, scale_root) = (data.layout.series, prior.covariance_root.transpose());
         let identity = |size| Mat::identity(size, size);
+        let (Self::Invariant { offset, .. } | Self::Strachan2008 { offset, .. }) = self;
         let (units, anchor, steps) = match self {
             Self::Invariant {
                 sd_step,
                 slope_step,
                 df,
+                ..
             } => {
                 let steps = |size: usize, step: f64| StepPrior {
                     scale: identity(size) * Scale(df * step.powi(2)),
@@ -48,7 +50,9 @@ impl VolatilitySettings {
                 let df = prior.covariance_df;
                 (scale_root.to_owned(), Anchor::Average { df }, steps)
             }
-            Self::Strachan2008 { training, scaled } => {
+            Self::Strachan2008 {
+                training, scaled, ..
+            } => {
                 let (root, spare) = training_root(data, training)?;
                 let (inverse, sd) = (invert_lower(root.as_ref()), |i: usize| root[(i, i)]);
                 let steps = |covariance: Mat, step: f64| StepPrior {
