@@ -16,13 +16,17 @@ use extendr_api::prelude::{List, Robj};
 const ARRAYS: [&str; 5] = ["coefficients", "sigma", "alpha", "beta", "early_beta"];
 
 // The `design` of a fit.
-input! { Data<'a>, |y: MatRef<'a>, terms: MatRef<'a>, lags: usize, long_run_exog: usize| {
+input! { Data<'a>, |
+    y: MatRef<'a>, terms: MatRef<'a>, lags: usize, long_run_exog: usize, weights: Option<&'a [f64]>
+| {
     require(y.ncols() > 0 && y.is_all_finite(), "y")?;
     require(terms.nrows() == y.nrows() && terms.is_all_finite(), "terms")?;
     require((1..=y.nrows()).contains(&lags), "lags")?;
     require(terms.ncols() >= 2 + long_run_exog, "long_run_exog")?;
     let layout = Layout { series: y.ncols(), lags, terms: terms.ncols(), long_run_exog };
-    Data { y, terms, layout }
+    let sound = |w: &[f64]| w.len() == y.nrows() && finite(w) && w.iter().all(|&w| w >= 0.0);
+    require(weights.is_none_or(sound), "weights")?;
+    Data { y, terms, layout, weights }
 }}
 
 /// A list made by R's `factor_design()`.

@@ -42,6 +42,7 @@ impl Sample {
                 terms: 2,
                 long_run_exog: 0,
             },
+            weights: None,
         }
     }
 

@@ -36,11 +36,7 @@ fn series<'a>(y: &'a Mat, terms: &'a Mat, lags: usize) -> Series<'a> {
         long_run_exog: 0,
     };
     Series {
-        data: Data {
-            y: y.as_ref(),
-            terms: terms.as_ref(),
-            layout,
-        },
+        data: Data::new(y.as_ref(), terms.as_ref(), layout),
         powers: 2,
         divisor: Divisor::DegreesOfFreedom,
     }

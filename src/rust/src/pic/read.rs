@@ -11,7 +11,7 @@ input! { Series<'a>, |y: MatRef<'a>, terms: MatRef<'a>, lags: usize, powers: usi
     require((1..y.nrows()).contains(&lags), "lags")?;
     let layout = Layout { series: y.ncols(), lags, terms: terms.ncols(), long_run_exog: 0 };
     let divisor = if divisor == "rows" { Divisor::Rows } else { Divisor::DegreesOfFreedom };
-    Self { data: Data { y, terms, layout }, powers, divisor }
+    Self { data: Data::new(y, terms, layout), powers, divisor }
 }}
 
 pub fn square<'a>(values: &'a [f64], size: usize, name: &str) -> Checked<MatRef<'a>> {

@@ -76,27 +76,39 @@ fn innovation_root(data: &Data<'_>, moments: &Moments) -> Result<Mat> {
         .filter(|&j| j != layout.trend())
         .collect();
     let regressors = columns.len();
-    if data.sample().len() < regressors + n {
+    if data.observations() < regressors + n {
         return Err(Error::Invalid(
             "There are too few rows to estimate the prior's scale. Use more rows, or give `scale`."
                 .into(),
         ));
     }
     columns.extend(layout.differences());
-    let divisor = (data.sample().len() - regressors) as f64;
+    let divisor = (data.observations() - regressors) as f64;
     let factor = factor_of(moments, &columns);
     Ok(factor.submatrix(regressors, regressors, n, n) * Scale(divisor.sqrt().recip()))
 }
 
+/// The root of the unweighted cross products of the seasonals and unrestricted exogenous variables.
+fn exog_root(data: &Data<'_>, moments: &Moments) -> Mat {
+    let columns: Vec<usize> = data.layout.exog().collect();
+    if data.weights.is_none() {
+        return factor_of(moments, &columns);
+    }
+    let rows: Vec<usize> = data.used_rows().collect();
+    let values = Mat::from_fn(rows.len(), columns.len(), |i, j| {
+        data.value(rows[i], columns[j])
+    });
+    triangular_factor(values.as_ref())
+}
+
 fn short_run_root(data: &Data<'_>, moments: &Moments, scale: MatRef<'_>, tightness: f64) -> Mat {
     let layout = data.layout;
-    let (n, rows, exog) = (layout.series, data.sample().len() as f64, layout.exog());
+    let (n, rows, exog) = (layout.series, data.observations() as f64, layout.exog());
     let mut root = Mat::zeros(layout.regressors(), layout.regressors());
     root[(layout.constant(), layout.constant())] = 1.0;
     root[(layout.trend(), layout.trend())] = rows;
-    let exog_root = factor_of(moments, &exog.clone().collect::<Vec<_>>());
     root.submatrix_mut(exog.start, exog.start, exog.len(), exog.len())
-        .copy_from(exog_root * Scale((100.0 * rows).sqrt().recip()));
+        .copy_from(exog_root(data, moments) * Scale((100.0 * rows).sqrt().recip()));
     for lag in 1..layout.lags {
         let start = layout.lagged(lag).start;
         root.submatrix_mut(start, start, n, n)
@@ -117,11 +129,11 @@ fn long_run_root(data: &Data<'_>, scale: MatRef<'_>, tightness: f64) -> Mat {
     // An exogenous variable is measured, like the series, in units of its own steps.
     for column in layout.stochastic_rows().skip(n) {
         let steps = data
-            .sample()
+            .used_rows()
             .skip(1)
             .map(|t| data.value(t, column) - data.value(t - 1, column));
         let mean_square =
-            steps.map(|step| step * step).sum::<f64>() / (data.sample().len() - 1) as f64;
+            steps.map(|step| step * step).sum::<f64>() / (data.observations() - 1) as f64;
         root[(column, column)] = weight * mean_square.sqrt();
     }
     root

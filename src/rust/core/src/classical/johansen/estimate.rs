@@ -102,11 +102,7 @@ impl Estimate {
     pub(super) fn propagate(&self, path: &mut Mat, terms: MatRef<'_>) {
         let layout = self.layout;
         let (n, first_lag) = (layout.series, layout.exog().end);
-        let start = Data {
-            y: path.as_ref(),
-            terms,
-            layout,
-        };
+        let start = Data::new(path.as_ref(), terms, layout);
         let mut state = start.state(layout.lags);
         let coefficients = column_major(self.coefficients.as_ref());
         let mut change = vec![0.0; n];

@@ -68,9 +68,53 @@ pub struct Data<'a> {
     pub y: MatRef<'a>,
     pub terms: MatRef<'a>,
     pub layout: Layout,
+    /// Row `t` has errors of covariance `Sigma / weights[t]`, and zero leaves it out. `None` for 1.
+    pub weights: Option<&'a [f64]>,
 }
 
-impl Data<'_> {
+impl<'a> Data<'a> {
+    /// With every weight 1.
+    pub fn new(y: MatRef<'a>, terms: MatRef<'a>, layout: Layout) -> Self {
+        Self {
+            y,
+            terms,
+            layout,
+            weights: None,
+        }
+    }
+
+    /// The same data with other weights, one for each row.
+    pub fn weighted(&self, weights: &'a [f64]) -> Self {
+        Self {
+            weights: Some(weights),
+            ..*self
+        }
+    }
+
+    #[inline]
+    pub fn weight(&self, row: usize) -> f64 {
+        self.weights.map_or(1.0, |weights| weights[row])
+    }
+
+    /// The rows of the sample that are not left out.
+    pub fn used_rows(&self) -> impl Iterator<Item = usize> + Clone + use<'a> {
+        let data = *self;
+        self.sample().filter(move |&row| data.weight(row) > 0.0)
+    }
+
+    /// The sample size `T`: how many rows are used.
+    pub fn observations(&self) -> usize {
+        self.used_rows().count()
+    }
+
+    /// What one equation's log density gains because its rows are weighted.
+    pub fn log_weight_jacobian(&self) -> f64 {
+        self.used_rows()
+            .map(|row| self.weight(row).ln())
+            .sum::<f64>()
+            / 2.0
+    }
+
     /// The rows that every model explains: those after the first `lags`.
     pub fn sample(&self) -> Range<usize> {
         self.layout.lags..self.y.nrows()

@@ -8,7 +8,8 @@ use std::ops::Range;
 
 /// An upper triangular square root of the cross products of the regressors and the differences.
 ///
-/// Levels are measured from their first row, so that large levels cost no digits.
+/// Each row counts with its weight. Levels are measured from their first row, so that large levels
+/// cost no digits.
 #[derive(Clone, Debug)]
 pub struct Moments {
     pub factor: Mat,
@@ -79,6 +80,15 @@ fn absorb(data: &Data<'_>, rows: Range<usize>, factor: &mut Mat, control: &Contr
         let mut block = data.columns(start..rows.end.min(start + BLOCK));
         for (j, offset) in origin.iter().enumerate() {
             block.col_mut(j).iter_mut().for_each(|x| *x -= offset);
+        }
+        if let Some(weights) = data.weights {
+            let roots: Vec<f64> = weights[start..][..block.nrows()]
+                .iter()
+                .map(|w| w.sqrt())
+                .collect();
+            for j in 0..block.ncols() {
+                (block.col_as_slice_mut(j).iter_mut().zip(&roots)).for_each(|(x, root)| *x *= root);
+            }
         }
         absorb_rows(factor.as_mut(), block.as_mut());
     }

@@ -34,6 +34,8 @@ pub struct Regressions<'a> {
     pub problem: &'a Problem<'a>,
     dates: Vec<usize>,
     at_dates: Vec<Moments>,
+    observations: usize,
+    log_weight_jacobian: f64,
 }
 
 /// The equations of one system.
@@ -67,6 +69,8 @@ impl<'a> Regressions<'a> {
             problem,
             dates,
             at_dates,
+            observations: problem.data.observations(),
+            log_weight_jacobian: problem.data.log_weight_jacobian(),
         })
     }
 
@@ -122,7 +126,7 @@ impl<'a> Regressions<'a> {
             }
         };
         let mut system = self.system(family, moments, relations, &main);
-        system.log_offset = (system.rows - system.flat) as f64 * split.log_jacobian;
+        system.log_offset += (system.rows - system.flat) as f64 * split.log_jacobian;
         if split.conditional && prior.covariance_root.norm_max() == 0.0 {
             // The part of the multivariate gamma function that a proper prior's constant cancels.
             system.log_offset += own * others / 2.0 * PI.ln();
@@ -202,7 +206,7 @@ impl<'a> Regressions<'a> {
         };
         System {
             data: triangular_factor(moments.combine(data, map.as_ref()).as_ref()),
-            rows: data.sample().len(),
+            rows: self.observations,
             short: own + extra + relations.known,
             flat: chosen
                 .iter()
@@ -216,7 +220,7 @@ impl<'a> Regressions<'a> {
             long_roots: relations.roots,
             covariance_root: scale_of(equations.explained),
             covariance_df: equations.covariance_df,
-            log_offset: 0.0,
+            log_offset: equations.explained.ncols() as f64 * self.log_weight_jacobian,
             regressors,
         }
     }
