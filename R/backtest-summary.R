@@ -118,7 +118,7 @@ check_backtest <- function(object) {
   if (!inherits(object, "cointbma_backtest")) {
     fail(sprintf("`object` must be a result of `backtest()`, not %s.", describe(object)))
   }
-  if (!identical(object$format_version, format_version)) {
+  if (!isTRUE(object$format_version %in% seq_len(format_version))) {
     fail(
       "This backtest was saved in a format that this version of cointbma does not know.",
       "Update the package."

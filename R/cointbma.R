@@ -8,7 +8,8 @@
 #' Each model is a vector error correction model,
 #' \deqn{\Delta y_t = \alpha \beta' y_{t-1} + \sum_{i=1}^{p-1} \Gamma_i \Delta y_{t-i} + C d_t +
 #' \epsilon_t,}
-#' with normal errors. All models in a set explain the same rows: those after the first
+#' with normal errors, whose covariance may differ between observations by a weight; see
+#' [cointbma_volatility]. All models in a set explain the same observations: those after the first
 #' `max(lags)`. The trend is the row number.
 #'
 #' | `deterministic` | In the relations | Unrestricted | `ecdet` in urca |
@@ -75,7 +76,9 @@
 #' @param long_run_exog Character: the columns of `exog` that belong in the cointegrating
 #'   relations. Each enters there at \eqn{t - 1}, like a series, and its current difference enters
 #'   unrestricted. Forecasts need its future levels.
-#' @param volatility `"constant"`, `"stochastic"`, or settings from [volatility_stochastic()].
+#' @param volatility A string, `"adaptive"`, `"constant"` or `"stochastic"`, or settings from
+#'   [volatility_stochastic()]: how the errors' covariance changes; see [cointbma_volatility].
+#'   `NULL` is `"adaptive"` under [prior_reverting()], and `"constant"` under the other priors.
 #' @param sampler A string: how the draws are made; see [cointbma_methods].
 #' @param chains,burn_in,evidence_draws Whole numbers, or `NULL` for the method's own: the Markov
 #'   chains for each model, the steps that each discards, and the draws behind simulated evidence.
@@ -93,7 +96,7 @@ cointbma <- function(y, rank = NULL, lags = 1:4,
                      beta = NULL, exogeneity = NULL, breaks = NULL, season = NULL, exog = NULL,
                      prior = prior_invariant(), model_prior = "rank", method = "auto",
                      draws = 4000, seed = NULL, threads = NULL, progress = interactive(),
-                     long_run_exog = NULL, volatility = "constant", sampler = "auto",
+                     long_run_exog = NULL, volatility = NULL, sampler = "auto",
                      chains = NULL, burn_in = NULL, evidence_draws = NULL) {
   if (inherits(y, "ca.jo")) {
     adopt_ca_jo(y)
@@ -110,7 +113,13 @@ cointbma <- function(y, rank = NULL, lags = 1:4,
     method = method, sampler = sampler, chains = chains, burn_in = burn_in,
     evidence_draws = evidence_draws
   )
-  fit$engine <- volatility_engine(fit, volatility, settings) %||% choose_engine(fit, settings)
+  volatility <- check_volatility(volatility, prior)
+  fit <- with_volatility(fit, volatility)
+  fit$engine <- if (is.list(volatility)) {
+    volatility_engine(fit, volatility, settings)
+  } else {
+    choose_engine(fit, settings)
+  }
   problem <- build_problem(fit)
   fit <- weigh_models(fit, problem, run)
   fit["draws"] <- list(make_draws(fit, draws, run, problem))

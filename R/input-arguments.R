@@ -109,8 +109,9 @@ check_fit <- function(fit, draws = FALSE, arg = rlang::caller_arg(fit)) {
   invisible(fit)
 }
 
+# Each format only adds to the last, so an earlier one is read as it is.
 check_format <- function(x, version, arg) {
-  if (!identical(x$format_version, version)) {
+  if (!isTRUE(x$format_version %in% seq_len(version))) {
     fail(
       sprintf("`%s` was saved in a format that this version of cointbma does not know.", arg),
       "Update the package."
@@ -122,8 +123,10 @@ refuse_object <- function(fit, arg = "fit") {
   fail(sprintf("`%s` must be a fit from `cointbma()`, not %s.", arg, describe(fit)))
 }
 
-# The layout of a saved fit.
-format_version <- 1L
+# The layout of a saved fit. Format 2 adds elements whose absence means what format 1 did: equal
+# weights and complete data. They are `adaptive`, `future_scale`, `design$weights`, `data$weights`
+# and `data$ragged`; and `data$y` and `data$exog` may hold `NA`.
+format_version <- 2L
 
 # Methods must take `...`, where a misspelt argument would otherwise vanish.
 check_no_dots <- function(...) {

@@ -1,14 +1,25 @@
 # From checked data to the matrices that the core works on.
 
 # The terms are the constant, the trend (the row number), the exogenous variables inside the
-# relations, the seasonals and the other exogenous variables, in that order.
+# relations, the seasonals and the other exogenous variables, in that order. `weights` has one for
+# each row, and is absent if all are 1. It is zero wherever a missing value has been filled in.
 new_design <- function(data, lags) {
-  list(
-    y = data$y,
-    terms = design_terms(data, seq_len(nrow(data$y)), data$exog),
+  terms <- design_terms(data, seq_len(nrow(data$y)), data$exog)
+  design <- list(
+    y = interpolated(data$y),
+    terms = interpolated(terms),
     lags = max(lags),
     long_run_exog = length(data$long_run_exog)
   )
+  design$weights <- design_weights(data, terms, max(lags))
+  design
+}
+
+# The same design, cut to consecutive rows.
+design_rows <- function(design, rows) {
+  design[c("y", "terms")] <- lapply(design[c("y", "terms")], function(x) x[rows, , drop = FALSE])
+  design$weights <- design[["weights"]][rows]
+  design
 }
 
 design_terms <- function(data, rows, exog) {

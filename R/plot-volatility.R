@@ -56,15 +56,25 @@ plot.cointbma_volatility <- function(x, ...) {
   paired <- !is.null(x[["with"]])
   bands <- list2DF(as.list(x)[c("time", "median", "lower", "upper")])
   bands$panel <- in_order(if (paired) paste(x$variable, "and", x$with) else x$variable)
+  # On a linear axis one crisis would flatten the rest of the path.
+  logarithmic <- length(unique(x[["weight"]])) > 2
+  outliers <- take_rows(bands, which(x[["outlier"]] %||% FALSE))
+  marks <- ggplot2::geom_point(
+    ggplot2::aes(.data$time, .data$median), outliers,
+    colour = plot_colours[["contrast"]], size = 1.4
+  )
+  notes <- c(attr(x, "notes"), if (nrow(outliers) > 0) "Dots mark the outliers.")
   ggplot2::ggplot() +
-    (if (paired) zero_line() else ggplot2::expand_limits(y = 0)) +
+    (if (paired) zero_line() else if (!logarithmic) ggplot2::expand_limits(y = 0)) +
+    (if (logarithmic) ggplot2::scale_y_log10()) +
     band_layers(bands, "time") +
     centre_line(bands, "time") +
+    (if (nrow(outliers) > 0) marks) +
     plot_facets("panel", nlevels(bands$panel), if (paired) "fixed" else "free_y") +
     time_axis(x$time) +
     ggplot2::labs(
-      x = NULL, y = NULL, title = attr(x, "heading"),
-      caption = paste(attr(x, "notes"), collapse = " ")
+      x = NULL, y = if (logarithmic) "Logarithmic scale", title = attr(x, "heading"),
+      caption = paste(wrap_lines(paste(notes, collapse = " "), 100), collapse = "\n")
     ) +
     plot_theme()
 }

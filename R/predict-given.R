@@ -97,14 +97,13 @@ check_future_dates <- function(x, arg, time, readings = list()) {
 }
 
 # Adds the notes of a conditional forecast to its plan, and resamples the draws if asked to.
-condition_plan <- function(plan, reweight, run) {
+condition_plan <- function(plan, given, observed, reweight, run) {
   fit <- plan$fit
-  given <- plan$request$given
   count <- length(plan$source)
   if (has_volatility(fit)) {
     fail(
-      "`given` needs constant volatility: otherwise the given values are not normal in a draw.",
-      "Fit with `volatility = \"constant\"`, or keep the paths of `simulate()` that come close."
+      "`given` needs constant volatility, or adaptive: it cannot be used with stochastic.",
+      "Fit with `volatility = \"adaptive\"`, or keep the paths of `simulate()` that come close."
     )
   }
   check_memory(
@@ -116,10 +115,14 @@ condition_plan <- function(plan, reweight, run) {
     plan$notes <- c(paste0(note, ", with the posterior left as it is."), plan$notes)
     return(plan)
   }
-  log_densities <- core_given_log_densities(
-    fit, plan$request,
-    run$threads, run$progress, "Weighing draws"
-  )
+  density_of <- function(values) {
+    start <- from_origin(fit, replace(plan$request, "given", list(values)))
+    core_given_log_densities(start$fit, start$request, run$threads, run$progress, "Weighing draws")
+  }
+  log_densities <- density_of(plan$request$given)
+  if (!is.null(observed)) {
+    log_densities <- log_densities - density_of(observed)
+  }
   weights <- exp(log_densities - max(log_densities))
   if (anyNA(weights)) {
     fail("`given` is too far from every forecast to be weighed.", "Check its units.")

@@ -1,7 +1,8 @@
 #' Forecasts averaged over models
 #'
 #' Simulates one future path for each posterior draw, so the forecasts carry the uncertainty of
-#' future shocks, of the parameters and of the model.
+#' future shocks, of the parameters and of the model. Under adaptive volatility the shocks start
+#' from their current size and have fat tails; see [cointbma_volatility].
 #'
 #' @section Conditional forecasts:
 #' `given` fixes some series in some periods, and the rest are forecast as if those values had been
@@ -15,7 +16,16 @@
 #' set `reweight = FALSE` for the common convention, which meets the path in every draw but leaves
 #' the posterior as it is.
 #'
-#' Conditional forecasts need constant volatility.
+#' Under adaptive volatility a surprising path also raises the size of the shocks in its periods and
+#' after them, which widens the other series' bands. The draws are reweighted as if those sizes
+#' were known. Conditional forecasts are not available under stochastic volatility.
+#'
+#' @section Series that are published late:
+#' Horizons count from the last period in which every series is observed. Any values that `y` had
+#' after it are treated as given, so they appear in the forecast as they are, with `sd` 0, and they
+#' inform the forecasts of the other series. A value that is missing among the last `max(lags)`
+#' periods is simulated in each draw, given all that was observed before and after it. Neither
+#' reweights the draws. A value in `given` replaces an observed one.
 #'
 #' @param object A fit from [cointbma()].
 #' @param horizon A whole number: how many periods to forecast.
@@ -79,20 +89,24 @@ predict.cointbma <- function(object, horizon = 8, level = 0.9, exog = NULL, give
 plan_forecast <- function(fit, horizon, exog, given, reweight, seed, run) {
   given <- check_given(given, fit)
   reweight <- check_flag(reweight)
+  observed <- observed_values(fit, horizon, given)
+  known <- join_conditions(observed, given)
   plan <- list(
-    fit = fit, source = seq_along(fit$draws$rank), notes = condition_note(fit),
+    fit = fit, source = seq_along(fit$draws$rank), conditional = !is.null(given),
+    notes = c(observed_note(fit, observed), condition_note(fit)),
     request = list(
-      future = future_terms(fit$data, max(horizon, given$period), exog), given = given,
+      future = future_terms(fit$data, max(horizon, known$period), exog), given = known,
       horizon = horizon, seed = resolve_seed(seed %||% fit[["seed"]])
     )
   )
-  if (is.null(given)) plan else condition_plan(plan, reweight, run)
+  if (is.null(given)) plan else condition_plan(plan, given, observed, reweight, run)
 }
 
 describe_forecast <- function(plan, horizons, report, run) {
   request <- c(plan$request, list(periods = horizons, report = report))
   cells <- length(horizons) * ncol(plan$fit$data$y)
-  found <- describe_cells(core_forecast, plan$fit, request, cells, run, "Forecasting")
+  start <- from_origin(plan$fit, request)
+  found <- describe_cells(core_forecast, start$fit, start$request, cells, run, "Forecasting")
   if (is.null(request$given)) found else pin_given(found, request)
 }
 
@@ -103,7 +117,7 @@ forecast_cells <- function(fit, margins) {
 }
 
 forecast_title <- function(plan) {
-  if (is.null(plan$request$given)) "Forecasts" else "Conditional forecasts"
+  if (plan$conditional) "Conditional forecasts" else "Forecasts"
 }
 
 # `cells` once for each level. `quantiles` has the lower limits' columns, then the upper limits'.

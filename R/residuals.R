@@ -8,6 +8,9 @@
 #' The bands show uncertainty about the parameters and the model. They leave out the period's own
 #' shock, so most observations lie outside them.
 #'
+#' Residuals are in the units of the series, whatever their weights. They are `NA` in the periods
+#' that need a missing value, as an outcome or as a lag.
+#'
 #' @param object A fit from [cointbma()].
 #' @param type A string: fit the `"levels"` of the series, or their `"differences"`.
 #' @param level A number between 0 and 1: the probability inside the band.
@@ -18,7 +21,7 @@
 #'   `sd`, `lower` and `upper`, series by series. `fitted()` adds `observed`.
 #'
 #'   `nobs()`: the number of periods that the models explain, which is the rows of the data less
-#'   the largest lag order.
+#'   the largest lag order, and less any that are left out or need a missing value.
 #'
 #'   `plot()`: a ggplot.
 #' @examples
@@ -26,7 +29,7 @@
 #' head(fitted(fit))
 #'
 #' # As a matrix, with one column for each series
-#' errors <- matrix(residuals(fit)$mean, nrow = nobs(fit))
+#' errors <- matrix(residuals(fit)$mean, ncol = 2)
 #' cor(errors)
 #' @importFrom stats fitted nobs residuals
 #' @order 1
@@ -64,8 +67,10 @@ residuals.cointbma <- function(object, level = 0.9, threads = NULL, progress = i
   )
   series <- colnames(object$data$y)
   cells <- cross(list(variable = series, time = time_at(object$data$time, sample_rows(object))))
+  unknown <- rep(sample_rows(object) %in% incomplete_rows(object), each = length(series))
+  estimates <- lapply(summary_columns(summaries), replace, unknown, NA)
   new_result(
-    take_rows(c(cells, summary_columns(summaries)), order(match(cells$variable, series))),
+    take_rows(c(cells, estimates), order(match(cells$variable, series))),
     "cointbma_residuals",
     heading = sprintf("Residuals with %s bands", percent(level)),
     notes = condition_note(object), time_index = object$data$time
@@ -76,7 +81,7 @@ residuals.cointbma <- function(object, level = 0.9, threads = NULL, progress = i
 #' @export
 nobs.cointbma <- function(object, ...) {
   check_fit(object)
-  length(sample_rows(object))
+  length(used_rows(object))
 }
 
 # The rows of the data that the models explain.

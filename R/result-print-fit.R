@@ -71,7 +71,7 @@ describe_fit <- function(fit) {
   span <- time_label(fit$data$time, rows)
   chains <- length(unique(fit$draws$chain))
   sample <- c(
-    sprintf("Sample: %s to %s (%s)", span[1], span[2], counted(diff(rows) + 1, "period")),
+    sprintf("Sample: %s to %s (%s)", span[1], span[2], counted(length(used_rows(fit)), "period")),
     if (fit$data$season > 1) sprintf("%d seasons", fit$data$season),
     if (ncol(fit$data$exog) > 0) paste("exog", listed(colnames(fit$data$exog), 24)),
     paste0(
@@ -88,6 +88,7 @@ describe_fit <- function(fit) {
     sprintf("%d series: %s", length(series), listed(series, 68)),
     paste(sample, collapse = "; "),
     format(fit$prior),
+    describe_weights(fit),
     fit$engine[["label"]]
   )
 }

@@ -68,7 +68,8 @@ simulated_paths <- function(object, nsim, seed, horizon, exog, given, reweight, 
 each_paths <- function(plan, run, visit) {
   count <- length(plan$source)
   sizes <- c(plan$request$horizon, ncol(plan$fit$data$y))
-  given <- take_rows(plan$request$given, plan$request$given$period <= sizes[1])
+  given <- take_rows(plan$request$given, plan$request$given$period %in% seq_len(sizes[1]))
+  start <- from_origin(plan$fit, plan$request)
   # The core simulates 256 draws together.
   step <- 256 * max(2, 2^13 %/% prod(sizes))
   if (run$progress) {
@@ -76,15 +77,18 @@ each_paths <- function(plan, run, visit) {
   }
   for (first in seq(1, count, by = step)) {
     draws <- first:min(count, first + step - 1)
-    request <- c(plan$request, list(first = first, last = max(draws)))
-    paths <- core_forecast_paths(plan$fit, request, run$threads)
+    request <- c(start$request, list(first = first, last = max(draws)))
+    paths <- core_forecast_paths(start$fit, request, run$threads)
     if (!all(is.finite(range(paths)))) {
       fail(
         "Some paths grow beyond the range of numbers, because their models are explosive.",
         "Use a shorter `horizon`."
       )
     }
-    dim(paths) <- c(sizes[1], length(draws), sizes[2])
+    dim(paths) <- c(start$skipped + sizes[1], length(draws), sizes[2])
+    if (start$skipped > 0) {
+      paths <- paths[-seq_len(start$skipped), , , drop = FALSE]
+    }
     for (k in seq_along(given$value)) {
       paths[given$period[k], , given$series[k]] <- given$value[k]
     }

@@ -3,16 +3,27 @@
 #' The standard deviation of each series' error, or the correlation of each pair, in every period
 #' of the sample, averaged over models. Each estimate uses the full sample.
 #'
+#' @details
+#' Under adaptive volatility, or with your own `weights`, the errors of a period with weight \eqn{w}
+#' have covariance \eqn{\Sigma / w}. All series then share one path, and correlations are constant.
+#' The band shows the uncertainty of \eqn{\Sigma} alone, because the weights are estimated first and
+#' then taken as given. The plot has a logarithmic axis, and marks the outliers.
+#'
 #' @param fit A fit from [cointbma()]. With constant volatility every period has the same values.
 #' @param correlations `TRUE` or `FALSE`: whether to give correlations in place of standard
 #'   deviations.
 #' @param level A number between 0 and 1: the probability inside the band.
 #' @inheritParams cointbma
 #' @return A data frame with `variable`, `time`, `median`, `lower` and `upper`, in the units of the
-#'   series. Correlations have the pair's second series in `with`. `plot()` returns a ggplot.
-#' @seealso [volatility_stochastic()]
+#'   series. Correlations have the pair's second series in `with`. Standard deviations under
+#'   weights also have each period's `weight`, and whether it is an `outlier`. `plot()` returns a
+#'   ggplot.
+#' @seealso [cointbma_volatility], [volatility_stochastic()]
 #' @examples
-#' # Short chains, for speed.
+#' y <- 100 * log(us_macro[, c("consumption", "gdp")])
+#' plot(volatility(cointbma(y, volatility = "adaptive", seed = 1)))
+#'
+#' # Stochastic volatility, with short chains for speed
 #' fit <- cointbma(100 * log(window(us_macro, start = 1975)[, "gdp"]),
 #'   rank = 0, lags = 2, deterministic = "const", volatility = "stochastic",
 #'   draws = 1000, evidence_draws = 100, seed = 1
@@ -42,12 +53,33 @@ volatility <- function(fit, correlations = FALSE, level = 0.9, threads = NULL,
     list(time = time_at(fit$data$time, cells$row)),
     list(median = bands[, 1], lower = bands[, 2], upper = bands[, 3])
   )
+  if (!correlations && (is_adaptive(fit) || !is.null(fit$design[["weights"]]))) {
+    path <- take_rows(weighted_path(fit), cells$row - fit$design$lags)
+    limits <- c("median", "lower", "upper")
+    columns[limits] <- lapply(columns[limits], `*`, path$size)
+    columns <- c(columns, path[c("weight", "outlier")])
+  }
   what <- if (correlations) "Correlations" else "Standard deviations"
   new_result(
     take_rows(columns, order(cells$pair)), "cointbma_volatility",
     heading = sprintf("%s of the errors, with %s bands", what, percent(level)),
-    notes = c(if (!has_volatility(fit)) "This fit has constant volatility.", condition_note(fit)),
+    notes = c(volatility_note(fit), condition_note(fit)),
     time_index = fit$data$time
+  )
+}
+
+volatility_note <- function(fit) {
+  if (!has_volatility(fit)) describe_weights(fit) %||% "This fit has constant volatility."
+}
+
+# For each row of the sample: its `weight`, whether it is an `outlier`, and the `size` of its errors
+# as a multiple of those with weight 1. The path runs on through rows that are left out.
+weighted_path <- function(fit) {
+  found <- fit[["adaptive"]]
+  weight <- row_weights(fit)[sample_rows(fit)]
+  list(
+    weight = weight, outlier = found$outliers %||% logical(length(weight)),
+    size = 1 / sqrt(ifelse(weight > 0, weight, found$weights %||% 1))
   )
 }
 

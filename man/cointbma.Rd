@@ -22,7 +22,7 @@ cointbma(
   threads = NULL,
   progress = interactive(),
   long_run_exog = NULL,
-  volatility = "constant",
+  volatility = NULL,
   sampler = "auto",
   chains = NULL,
   burn_in = NULL,
@@ -78,7 +78,9 @@ per processor.}
 relations. Each enters there at \eqn{t - 1}, like a series, and its current difference enters
 unrestricted. Forecasts need its future levels.}
 
-\item{volatility}{\code{"constant"}, \code{"stochastic"}, or settings from \code{\link[=volatility_stochastic]{volatility_stochastic()}}.}
+\item{volatility}{A string, \code{"adaptive"}, \code{"constant"} or \code{"stochastic"}, or settings from
+\code{\link[=volatility_stochastic]{volatility_stochastic()}}: how the errors' covariance changes; see \link{cointbma_volatility}.
+\code{NULL} is \code{"adaptive"} under \code{\link[=prior_reverting]{prior_reverting()}}, and \code{"constant"} under the other priors.}
 
 \item{sampler}{A string: how the draws are made; see \link{cointbma_methods}.}
 
@@ -98,7 +100,8 @@ from the models in proportion to those probabilities. One model is a set of size
 Each model is a vector error correction model,
 \deqn{\Delta y_t = \alpha \beta' y_{t-1} + \sum_{i=1}^{p-1} \Gamma_i \Delta y_{t-i} + C d_t +
 \epsilon_t,}
-with normal errors. All models in a set explain the same rows: those after the first
+with normal errors, whose covariance may differ between observations by a weight; see
+\link{cointbma_volatility}. All models in a set explain the same observations: those after the first
 \code{max(lags)}. The trend is the row number.\tabular{llll}{
    \code{deterministic} \tab In the relations \tab Unrestricted \tab \code{ecdet} in urca \cr
    \code{"none"} \tab  \tab  \tab  \cr

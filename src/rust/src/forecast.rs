@@ -7,6 +7,7 @@ use cointbma_core::Result;
 use cointbma_core::dynamics::scenarios::{Condition, Scenario};
 use cointbma_core::dynamics::var::Forecaster;
 use cointbma_core::linalg::MatRef;
+use cointbma_core::model::volatility::ScaleProcess;
 use cointbma_core::numerics::random::Seed;
 use cointbma_core::numerics::summary::Report;
 use extendr_api::Robj;
@@ -42,6 +43,7 @@ impl ForecastRequest<'_> {
                 data,
                 future,
                 conditions,
+                scale: fit.scale.unwrap_or(ScaleProcess::CONSTANT),
                 seed,
                 control,
             };

@@ -32,5 +32,6 @@ extendr_module! {
     use marginals;
     use johansen;
     use scenarios;
+    use shocks;
     use responses;
 }

@@ -9,6 +9,7 @@ use cointbma_core::model::Structure;
 use cointbma_core::model::design::{Data, Layout, Moments};
 use cointbma_core::model::prior::Prior;
 use cointbma_core::model::system::Problem;
+use cointbma_core::model::volatility::ScaleProcess;
 use extendr_api::list;
 use extendr_api::prelude::{List, Robj};
 
@@ -69,11 +70,16 @@ pub struct StoredFit<'a> {
     pub draws: Draws<'a>,
     /// The draws of the states, under stochastic volatility.
     pub volatility: Option<Paths<'a>>,
+    /// The size of future errors, under weights.
+    pub scale: Option<ScaleProcess>,
 }
 
-input! { StoredFit<'a>, |design: Data<'a>, draws: StoredDraws<'a>| {
+input! { StoredFit<'a>, |
+    design: Data<'a>, draws: StoredDraws<'a>, future_scale: Option<ScaleProcess>
+| {
     let paths = draws.volatility.as_ref().map(|paths| paths.check(design, draws.rank.len()));
-    Self { data: design, draws: draws.check(design)?, volatility: paths.transpose()? }
+    let (draws, volatility) = (draws.check(design)?, paths.transpose()?);
+    Self { data: design, draws, volatility, scale: future_scale }
 }}
 
 impl<'a> StoredDraws<'a> {

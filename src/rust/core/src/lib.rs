@@ -18,7 +18,7 @@
 //! let y = Mat::from_fn(100, 1, |_, _| random::normal(&mut rng));
 //! let terms = Mat::from_fn(100, 2, |t, j| if j == 0 { 1.0 } else { t as f64 + 1.0 });
 //! let layout = Layout { series: 1, lags: 1, terms: 2, long_run_exog: 0 };
-//! let (data, control) = (Data { y: y.as_ref(), terms: terms.as_ref(), layout }, Control::default());
+//! let (data, control) = (Data::new(y.as_ref(), terms.as_ref(), layout), Control::default());
 //!
 //! let moments = Moments::new(&data, &control)?;
 //! let prior = Prior::invariant(&data, &moments, &[0.4], &[0.15], None)?;

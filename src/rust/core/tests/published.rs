@@ -75,11 +75,7 @@ fn terms() -> Mat {
 impl Case {
     fn system(&self, y: &Mat) -> System {
         let (terms, control) = (terms(), Control::default());
-        let data = Data {
-            y: y.as_ref(),
-            terms: terms.subrows(0, y.nrows()),
-            layout: LAYOUT,
-        };
+        let data = Data::new(y.as_ref(), terms.subrows(0, y.nrows()), LAYOUT);
         let diagonal = |size, first: f64| {
             Mat::from_fn(size, size, |i, j| {
                 f64::from(i == j) * (first + 0.3 * i as f64)
@@ -188,11 +184,7 @@ fn simulate(system: &System, truth: &SystemDraw, rng: &mut Rng) -> Mat {
     let (mut y, terms) = (start(), terms());
     let coefficients = mul(system.regressors.as_ref(), truth.coefficients.as_ref());
     for row in LAYOUT.lags..ROWS {
-        let data = Data {
-            y: y.as_ref(),
-            terms: terms.as_ref(),
-            layout: LAYOUT,
-        };
+        let data = Data::new(y.as_ref(), terms.as_ref(), LAYOUT);
         let change = mul(data.columns(row..row + 1).as_ref(), coefficients.as_ref())
             + mul(
                 normals(1, SERIES, rng).as_ref(),

@@ -147,8 +147,8 @@ fn score_fit(
         shocks,
         seed,
     };
-    let moving = fit.future_volatility();
-    let periods = control.run(|c| score_draws(&forecaster, moving.as_ref(), outcomes, level, c))?;
+    let moving = fit.future_covariance();
+    let periods = control.run(|c| score_draws(&forecaster, moving, outcomes, level, c))?;
     Ok(scores_to_r(&periods))
 }
 

@@ -4,11 +4,24 @@ use super::score::log_joint_normal;
 use super::{Scores, score_sample};
 use crate::Result;
 use crate::control::Control;
-use crate::dynamics::var::{Forecaster, Propagation, Shocks};
+use crate::dynamics::var::{Forecaster, Propagation, ScalePath, Shocks};
 use crate::inference::stochastic_volatility::FutureVolatility;
-use crate::linalg::{Mat, MatRef, add_product, cholesky_in_place};
-use crate::numerics::special::{log_normal, log_sum_exp};
+use crate::linalg::{
+    Mat, MatMut, MatRef, Scale, add_product, cholesky, cholesky_in_place, dot, log_det_of_factor,
+    solve_lower,
+};
+use crate::model::volatility::ScaleProcess;
+use crate::numerics::random::{Rng, normal};
+use crate::numerics::special::{log_normal, log_student, log_sum_exp};
 use rayon::prelude::*;
+
+/// How the covariance of the errors goes on after the sample.
+#[derive(Clone, Copy, Debug)]
+pub enum FutureCovariance<'a> {
+    Constant,
+    Scaled(ScaleProcess),
+    Stochastic(FutureVolatility<'a>),
+}
 
 /// What one batch of draws contributes, period by period.
 struct BatchScores {
@@ -25,10 +38,11 @@ struct BatchScores {
 ///
 /// Given a draw, and a path of any changing `volatility`, the future is normal. So the density is
 /// the average of the draws' normal densities, and the mean that of their means. The rest comes
-/// from the simulated paths.
+/// from the simulated paths. Under a [`ScaleProcess`] the first period's density is exactly Student.
+/// Later ones neglect that a path of the scale says something of the errors that drove it.
 pub fn score_draws(
     forecaster: &Forecaster<'_>,
-    volatility: Option<&FutureVolatility<'_>>,
+    volatility: FutureCovariance<'_>,
     outcomes: MatRef<'_>,
     level: f64,
     control: &Control,
@@ -71,7 +85,7 @@ pub fn score_draws(
 impl BatchScores {
     fn new(
         forecaster: &Forecaster<'_>,
-        volatility: Option<&FutureVolatility<'_>>,
+        volatility: FutureCovariance<'_>,
         index: usize,
         outcomes: MatRef<'_>,
         control: &Control,
@@ -89,7 +103,13 @@ impl BatchScores {
         for period in part.paths.chunks_mut(n * draws) {
             batch.step(period);
         }
-        let mut walks = volatility.map(|volatility| volatility.walks(run.clone()));
+        let (mut walks, process) = match volatility {
+            FutureCovariance::Constant => (None, None),
+            FutureCovariance::Scaled(process) => (None, Some(process)),
+            FutureCovariance::Stochastic(states) => (Some(states.walks(run.clone())), None),
+        };
+        let student =
+            process.map(|process| (log_student(process.df, 1), log_student(process.df, n)));
         let mut rng = forecaster.seed.derive("volatility paths").stream(index);
         let data = &forecaster.data;
         let mut path = Propagation::new(data, data.y.nrows(), forecaster.future);
@@ -98,17 +118,21 @@ impl BatchScores {
         for (position, draw) in run.enumerate() {
             control.check()?;
             path.restart();
+            let (sigma, mut scale) = (forecaster.draws.get(draw).covariance, process.map(uncapped));
             for period in 0..horizon {
                 // Under one covariance, later errors do what the first did some periods ago, so
                 // only the first are followed and their squares are added up.
-                let new_errors = period == 0 || walks.is_some();
+                let new_errors = period == 0 || walks.is_some() || scale.is_some();
                 if new_errors {
                     match &mut walks {
                         Some(walks) => {
                             walks.add_next(position, &mut rng, &mut errors);
                             walks.last_covariance(position, root.as_mut());
                         }
-                        None => root.copy_from(forecaster.draws.get(draw).covariance),
+                        None => root.copy_from(sigma),
+                    }
+                    if let Some(scale) = &mut scale {
+                        root *= Scale(next_variance(scale, n, &mut rng));
                     }
                     cholesky_in_place(root.as_mut())?;
                     total.fill(0.0);
@@ -126,6 +150,22 @@ impl BatchScores {
                     part.means[period * n + i] += mean[i];
                     part.densities[cell(i)] = log_normal(*error, covariance[(i, i)]);
                 }
+                if let (0, Some(process), Some((single, joint))) = (period, process, &student) {
+                    let matrix = sigma * Scale(process.log_scale.exp());
+                    for (i, error) in errors.iter().enumerate() {
+                        let square = matrix[(i, i)];
+                        part.densities[cell(i)] =
+                            single(error * error / square) - square.ln() / 2.0;
+                    }
+                    let lower = cholesky(matrix.as_ref())?;
+                    solve_lower(
+                        lower.as_ref(),
+                        MatMut::from_column_major_slice_mut(&mut errors, n, 1),
+                    );
+                    part.densities[cell(n)] =
+                        joint(dot(&errors, &errors)) - log_det_of_factor(lower.as_ref()) / 2.0;
+                    continue;
+                }
                 // A draw too explosive for its covariance to be factored has next to no density.
                 part.densities[cell(n)] =
                     log_joint_normal(&mut errors, covariance.as_mut()).unwrap_or(f64::NEG_INFINITY);
@@ -133,4 +173,21 @@ impl BatchScores {
         }
         control.advance(1).map(|()| part)
     }
+}
+
+/// A density's far tail rests on the rare large variances that a cap would remove.
+fn uncapped(process: ScaleProcess) -> ScalePath {
+    let mut path = ScalePath::new(process);
+    path.cap = f64::INFINITY;
+    path
+}
+
+/// Simulates one period of the scale, and returns its variance in units of the covariance.
+fn next_variance(path: &mut ScalePath, n: usize, rng: &mut Rng) -> f64 {
+    let variance = path.variance(path.draw_multiplier(0.0, 0, rng));
+    path.advance(
+        variance * (0..n).map(|_| normal(rng).powi(2)).sum::<f64>(),
+        n,
+    );
+    variance
 }

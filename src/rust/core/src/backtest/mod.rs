@@ -4,6 +4,6 @@ mod mixture;
 mod rivals;
 mod score;
 
-pub use mixture::score_draws;
+pub use mixture::{FutureCovariance, score_draws};
 pub use rivals::{Minnesota, after_trace_test, random_walk};
 pub use score::{Marginal, Scores, score_normal, score_sample};

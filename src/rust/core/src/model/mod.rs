@@ -5,6 +5,7 @@ mod family;
 pub mod prior;
 mod reduced_rank;
 pub mod system;
+pub mod volatility;
 
 pub use family::{
     Block, Break, BreakKind, Deterministic, Exogeneity, Family, Model, Restriction, Span, Structure,

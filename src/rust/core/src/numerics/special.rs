@@ -39,3 +39,16 @@ pub(crate) fn log_student_constant(df: f64, size: usize) -> f64 {
     let size = size as f64;
     ln_gamma((df + size) / 2.0) - ln_gamma(df / 2.0) - size / 2.0 * (df * PI).ln()
 }
+
+/// The log density of a standard Student variate with `size` elements, as a function of its squared
+/// length. With infinite `df` the variate is normal.
+pub(crate) fn log_student(df: f64, size: usize) -> impl Fn(f64) -> f64 {
+    let constant = match df.is_finite() {
+        true => log_student_constant(df, size),
+        false => -(size as f64) / 2.0 * TAU.ln(),
+    };
+    move |square| match df.is_finite() {
+        true => constant - (df + size as f64) / 2.0 * (1.0 + square / df).ln(),
+        false => constant - square / 2.0,
+    }
+}

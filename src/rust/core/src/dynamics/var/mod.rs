@@ -7,5 +7,6 @@ mod store;
 
 pub use forecast::{Forecaster, PathBatch};
 pub use propagate::{Propagation, Transition};
-pub use shocks::{ConstantVolatility, ShockModel, Shocks};
+pub(crate) use shocks::ScaledShocks;
+pub use shocks::{ConstantVolatility, ScalePath, ShockModel, Shocks};
 pub use store::{Draws, DrawsMut, Shape, Slot, Var, VarMut};

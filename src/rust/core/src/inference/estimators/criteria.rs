@@ -50,7 +50,7 @@ pub fn evidence(
         ))
     };
     let maxima: Vec<_> = models.par_iter().map(maximise).collect::<Result<_>>()?;
-    let (series, rows) = (problem.data.layout.series, problem.data.sample().len());
+    let (series, rows) = (problem.data.layout.series, problem.data.observations());
     let training = series + maxima.iter().map(|maximum| maximum.1).max().unwrap_or(0);
     if criterion == InformationCriterion::Fractional && rows <= training {
         return Err(Error::Invalid(format!(

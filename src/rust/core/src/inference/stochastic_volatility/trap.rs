@@ -55,7 +55,11 @@ impl Trap<'_> {
         let walking = self.paths.map(|paths| FutureVolatility { paths, period });
         let forecaster = Forecaster {
             draws: self.draws,
-            data: Data::new(self.data.y.subrows(0, origin), self.terms.subrows(0, origin), layout),
+            data: Data::new(
+                self.data.y.subrows(0, origin),
+                self.terms.subrows(0, origin),
+                layout,
+            ),
             future: self.terms.subrows(origin, self.horizon),
             shocks: walking
                 .as_ref()
