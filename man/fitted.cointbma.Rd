@@ -46,7 +46,7 @@ per processor.}
 \code{sd}, \code{lower} and \code{upper}, series by series. \code{fitted()} adds \code{observed}.
 
 \code{nobs()}: the number of periods that the models explain, which is the rows of the data less
-the largest lag order.
+the largest lag order, and less any that are left out or need a missing value.
 
 \code{plot()}: a ggplot.
 }
@@ -58,12 +58,15 @@ the models.
 \details{
 The bands show uncertainty about the parameters and the model. They leave out the period's own
 shock, so most observations lie outside them.
+
+Residuals are in the units of the series, whatever their weights. They are \code{NA} in the periods
+that need a missing value, as an outcome or as a lag.
 }
 \examples{
 fit <- cointbma(log(us_macro[, c("consumption", "gdp")]), lags = 2, draws = 500, seed = 1)
 head(fitted(fit))
 
 # As a matrix, with one column for each series
-errors <- matrix(residuals(fit)$mean, nrow = nobs(fit))
+errors <- matrix(residuals(fit)$mean, ncol = 2)
 cor(errors)
 }

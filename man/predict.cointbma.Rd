@@ -60,7 +60,8 @@ With \code{draws = TRUE}, an array indexed by draw, horizon and variable.
 }
 \description{
 Simulates one future path for each posterior draw, so the forecasts carry the uncertainty of
-future shocks, of the parameters and of the model.
+future shocks, of the parameters and of the model. Under adaptive volatility the shocks start
+from their current size and have fat tails; see \link{cointbma_volatility}.
 }
 \section{Conditional forecasts}{
 
@@ -75,7 +76,18 @@ left. A long or surprising path can rest on a handful of draws. Then fit with mo
 set \code{reweight = FALSE} for the common convention, which meets the path in every draw but leaves
 the posterior as it is.
 
-Conditional forecasts need constant volatility.
+Under adaptive volatility a surprising path also raises the size of the shocks in its periods and
+after them, which widens the other series' bands. The draws are reweighted as if those sizes
+were known. Conditional forecasts are not available under stochastic volatility.
+}
+
+\section{Series that are published late}{
+
+Horizons count from the last period in which every series is observed. Any values that \code{y} had
+after it are treated as given, so they appear in the forecast as they are, with \code{sd} 0, and they
+inform the forecasts of the other series. A value that is missing among the last \code{max(lags)}
+periods is simulated in each draw, given all that was observed before and after it. Neither
+reweights the draws. A value in \code{given} replaces an observed one.
 }
 
 \examples{

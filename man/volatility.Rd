@@ -34,14 +34,25 @@ per processor.}
 }
 \value{
 A data frame with \code{variable}, \code{time}, \code{median}, \code{lower} and \code{upper}, in the units of the
-series. Correlations have the pair's second series in \code{with}. \code{plot()} returns a ggplot.
+series. Correlations have the pair's second series in \code{with}. Standard deviations under
+weights also have each period's \code{weight}, and whether it is an \code{outlier}. \code{plot()} returns a
+ggplot.
 }
 \description{
 The standard deviation of each series' error, or the correlation of each pair, in every period
 of the sample, averaged over models. Each estimate uses the full sample.
 }
+\details{
+Under adaptive volatility, or with your own \code{weights}, the errors of a period with weight \eqn{w}
+have covariance \eqn{\Sigma / w}. All series then share one path, and correlations are constant.
+The band shows the uncertainty of \eqn{\Sigma} alone, because the weights are estimated first and
+then taken as given. The plot has a logarithmic axis, and marks the outliers.
+}
 \examples{
-# Short chains, for speed.
+y <- 100 * log(us_macro[, c("consumption", "gdp")])
+plot(volatility(cointbma(y, volatility = "adaptive", seed = 1)))
+
+# Stochastic volatility, with short chains for speed
 fit <- cointbma(100 * log(window(us_macro, start = 1975)[, "gdp"]),
   rank = 0, lags = 2, deterministic = "const", volatility = "stochastic",
   draws = 1000, evidence_draws = 100, seed = 1
@@ -49,5 +60,5 @@ fit <- cointbma(100 * log(window(us_macro, start = 1975)[, "gdp"]),
 plot(volatility(fit))
 }
 \seealso{
-\code{\link[=volatility_stochastic]{volatility_stochastic()}}
+\link{cointbma_volatility}, \code{\link[=volatility_stochastic]{volatility_stochastic()}}
 }
