@@ -117,7 +117,7 @@ real_time_probabilities <- function(fit, event, seed, run) {
   )
   warned <- which(lengths(lapply(found, `[[`, "warning")) > 0)
   if (length(warned) > 0) {
-    caution(
+    warn(
       sprintf(
         "The fits at %s gave warnings. The first, at %s:", counted(length(warned), "date"),
         time_label(fit$data$time, event$rows[warned[1]])

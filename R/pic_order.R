@@ -92,7 +92,7 @@ start_up_rows <- function(design, time) {
   rows <- nrow(design$y)
   usual <- rows - design$lags - length(pic_regressors(design))
   if (rows - spent < usual / 2) {
-    (if (spent == rows) fail else caution)(
+    (if (spent == rows) fail else warn)(
       sprintf(
         "PICF has only %s to compare, because the regressors are collinear before %s.",
         counted(rows - spent, "row"), time_label(time, spent)

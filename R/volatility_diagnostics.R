@@ -74,7 +74,7 @@ warn_of_mixing <- function(table) {
   if (length(poor) > 0) {
     worst <- poor[which.min(table$ess[poor])]
     name <- c(table$quantity[worst], quoted(table$variable[worst])[nzchar(table$variable[worst])])
-    caution(
+    warn(
       sprintf(
         "The sampler has mixed poorly: the %s has %s and an R-hat of %.2f.",
         paste(name, collapse = " of "), counted(table$ess[worst], "effective draw"),
