@@ -190,7 +190,7 @@ plot.cointbma_pic_order <- function(x, ...) {
     path_layers(table, "lags", points = TRUE) +
     category_colours(table$line, if (by_rank) "Rank") +
     (if (by_rank) ggplot2::facet_wrap(ggplot2::vars(.data$trend), nrow = 1)) +
-    ggplot2::scale_y_continuous(trans = "log1p", breaks = ticks, labels = with_commas) +
+    log1p_axis(breaks = ticks, labels = with_commas) +
     ggplot2::coord_cartesian(ylim = c(0, top)) +
     time_axis(table$lags) +
     ggplot2::labs(
@@ -217,4 +217,10 @@ plot.cointbma_pic_test <- function(x, ...) {
     ggplot2::geom_col(fill = plot_colours[["posterior"]], width = 0.6) +
     ggplot2::labs(x = NULL, y = NULL, title = title, caption = attr(x, "notes")) +
     plot_theme()
+}
+
+# ggplot2 3.5 renamed the argument `trans` to `transform`.
+log1p_axis <- function(...) {
+  name <- intersect(c("transform", "trans"), names(formals(ggplot2::scale_y_continuous)))[1]
+  rlang::exec(ggplot2::scale_y_continuous, ..., !!!stats::setNames(list("log1p"), name))
 }

@@ -93,7 +93,7 @@ fn spectrum(n: usize, a: f64, rng: &mut Rng) -> Vec<f64> {
 fn equal_eigenvalues_give_a_power() {
     for n in [1, 2, 7, 50] {
         // The second spectrum is equal only up to rounding, so it has no closed form.
-        for first in [1.0, 1.0_f64.next_down()] {
+        for first in [1.0, 1.0 - f64::EPSILON / 2.0] {
             let mut mu = vec![1.0; n];
             mu[0] = first;
             for found in all_ranks(&mu, 300.0) {

@@ -91,14 +91,14 @@ fn regions_match_closed_forms() {
     assert_pieces(&region(|_, z| z.abs(), 0.9), &[(0.0, 1.645)], 0.02);
     // A lognormal's ends have equal density: their logarithms are -1 - d and -1 + d.
     assert_pieces(&region(|_, z| z.exp(), 0.5), &[(0.1287, 1.0518)], 0.03);
-    let twins = |i: usize, z: f64| z + if i.is_multiple_of(2) { 4.0 } else { -4.0 };
+    let twins = |i: usize, z: f64| z + if i % 2 == 0 { 4.0 } else { -4.0 };
     assert_pieces(
         &region(twins, 0.8),
         &[(-4.0 - 1.282, -4.0 + 1.282), (4.0 - 1.282, 4.0 + 1.282)],
         0.05,
     );
     // With weights 0.8 and 0.2, the lower mode enters only once the region holds 72%.
-    let uneven = |i: usize, z: f64| z + if i.is_multiple_of(5) { 10.0 } else { 0.0 };
+    let uneven = |i: usize, z: f64| z + if i % 5 == 0 { 10.0 } else { 0.0 };
     assert_pieces(&region(uneven, 0.6), &[(-1.150, 1.150)], 0.04);
     assert_pieces(
         &region(uneven, 0.9),

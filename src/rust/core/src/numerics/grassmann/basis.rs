@@ -179,12 +179,7 @@ impl Moments {
         );
         let sums = |values: &[f64], with_own: bool| {
             let mut sums = [0.0; 4];
-            for (values, offsets) in values
-                .as_chunks::<4>()
-                .0
-                .iter()
-                .zip(offsets.as_chunks::<4>().0)
-            {
+            for (values, offsets) in values.chunks_exact(4).zip(offsets.chunks_exact(4)) {
                 for lane in 0..4 {
                     let factor = if with_own {
                         own.at(own.point, offsets[lane])

@@ -225,7 +225,8 @@ impl FrameIntegral {
         };
         // Ties on the axis are parted by no more than rounding could have done.
         for j in (0..split).rev() {
-            self.points[j] = self.points[j].min(self.points[j + 1].next_down());
+            let just_below = f64::from_bits(self.points[j + 1].to_bits().saturating_sub(1));
+            self.points[j] = self.points[j].min(just_below);
         }
         let kappa = a - (n - order - 1) as f64 / 2.0;
         let constant = *self.constants[order].get_or_insert_with(|| {

@@ -77,7 +77,7 @@ impl Pfaffian {
                     .push(moments.on_intervals[j * layout.rank + k][STRIDE - 1]);
             }
             self.columns
-                .extend(on_arc.as_chunks::<STRIDE>().0.iter().map(|group| group[0]));
+                .extend(on_arc.chunks_exact(STRIDE).map(|group| group[0]));
         }
     }
 

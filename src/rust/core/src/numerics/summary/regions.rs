@@ -158,7 +158,8 @@ fn make_rising(values: &mut [f64]) {
     let mut pools: Vec<(f64, usize)> = Vec::with_capacity(values.len());
     for &value in values.iter() {
         let (mut mean, mut size) = (value, 1);
-        while let Some((earlier, more)) = pools.pop_if(|(earlier, _)| *earlier > mean) {
+        while let Some((earlier, more)) = pools.last().copied().filter(|pool| pool.0 > mean) {
+            pools.pop();
             size += more;
             mean += (earlier - mean) * more as f64 / size as f64;
         }

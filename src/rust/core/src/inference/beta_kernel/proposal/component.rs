@@ -125,10 +125,10 @@ fn peaks(
         let centre = target.batch_at(&chart.point(target, None), work);
         let mass = (centre.log_kernel - student.log_density(target, &centre, work)).0[0];
         let mut distance = |law: &ChartStudent| law.locate(target, &centre, work).0.0[0];
-        if mass.is_finite()
-            && !peaks.iter().any(|(_, (_, old, _))| distance(old) < 2.0)
-            && let Ok(angular) = Angular::around(target, &chart, student.scale().as_ref())
-        {
+        if !mass.is_finite() || peaks.iter().any(|(_, (_, old, _))| distance(old) < 2.0) {
+            continue;
+        }
+        if let Ok(angular) = Angular::around(target, &chart, student.scale().as_ref()) {
             peaks.push((mass, (chart, student, angular)));
         }
     }
