@@ -41,6 +41,7 @@ is_failure <- function(result) {
 run_each <- function(tasks, run, arguments, keep_errors, threads) {
   attempt <- function(task) rlang::exec(run, task, !!!arguments, threads = threads)
   lapply(tasks, function(task) {
+    check_not_cancelled()
     if (keep_errors) tryCatch(attempt(task), error = identity) else attempt(task)
   })
 }
@@ -61,18 +62,21 @@ plan_workers <- function() {
 
 map_on_workers <- function(tasks, run, arguments, threads, progress, label) {
   workers <- plan_workers()
-  arguments$threads <- max(1L, resolve_threads(threads) %/% as.integer(workers))
+  threads <- resolve_threads(threads %||% getOption("cointbma.threads", 1))
+  arguments$threads <- max(1L, threads %/% as.integer(workers))
   # Dealt out like cards, because neighbouring tasks tend to cost the same.
   waiting <- split(seq_along(tasks), (seq_along(tasks) - 1) %% (4 * workers))
   running <- list()
+  stop_file <- tempfile("cointbma-stop")
+  on.exit(cancel_batches(running, stop_file), add = TRUE)
   results <- stats::setNames(vector("list", length(tasks)), names(tasks))
   bar <- if (progress) cli::cli_progress_bar(label, total = length(tasks))
   while (length(waiting) + length(running) > 0) {
     if (length(waiting) > 0 && length(running) < workers) {
       batch <- waiting[[1]]
       waiting <- waiting[-1]
-      job <- list(batch = batch, future = launch_batch(run, c(list(tasks[batch]), arguments)))
-      running <- c(running, list(job))
+      future <- launch_batch(run, c(list(tasks[batch]), arguments), stop_file)
+      running <- c(running, list(list(batch = batch, future = future)))
       next
     }
     done <- vapply(running, function(job) future::resolved(job$future), logical(1))
@@ -90,10 +94,41 @@ map_on_workers <- function(tasks, run, arguments, threads, progress, label) {
   results
 }
 
-launch_batch <- function(run, arguments) {
+launch_batch <- function(run, arguments, stop_file) {
   future::future(
-    quote(do.call(run, arguments, quote = TRUE)),
-    substitute = FALSE, envir = baseenv(), globals = list(run = run, arguments = arguments),
+    quote(run_batch(run, arguments, stop_file)),
+    substitute = FALSE, envir = baseenv(),
+    globals = list(run_batch = run_batch, run = run, arguments = arguments, stop_file = stop_file),
     packages = "cointbma", seed = NULL
   )
+}
+
+run_batch <- function(run, arguments, stop_file) {
+  rlang::local_options(cointbma.stop_file = stop_file)
+  do.call(run, arguments, quote = TRUE)
+}
+
+# After a failure or Ctrl-C. Workers on this machine see the file and give up. Those elsewhere can
+# be stopped only by versions of future that have `cancel()`.
+cancel_batches <- function(running, stop_file, patience = 2) {
+  if (length(running) == 0) {
+    return(invisible())
+  }
+  file.create(stop_file)
+  is_busy <- function(job) tryCatch(!future::resolved(job$future), error = function(e) FALSE)
+  deadline <- Sys.time() + patience
+  while (length(running <- Filter(is_busy, running)) > 0 && Sys.time() < deadline) {
+    Sys.sleep(0.01)
+  }
+  if (length(running) == 0) {
+    unlink(stop_file)
+  } else if ("cancel" %in% getNamespaceExports("future")) {
+    getExportedValue("future", "cancel")(lapply(running, `[[`, "future"))
+  }
+}
+
+check_not_cancelled <- function(stop_file = getOption("cointbma.stop_file")) {
+  if (!is.null(stop_file) && file.exists(stop_file)) {
+    fail("This task was cancelled, because another failed or the user interrupted the work.")
+  }
 }

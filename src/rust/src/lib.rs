@@ -12,6 +12,7 @@ mod objects;
 mod pic;
 mod responses;
 mod scenarios;
+mod session;
 mod shocks;
 mod spaces;
 mod structure;
@@ -33,5 +34,6 @@ extendr_module! {
     use johansen;
     use scenarios;
     use shocks;
+    use session;
     use responses;
 }

@@ -7,6 +7,26 @@ use std::time::Duration;
 
 const REPORT_EVERY: Duration = Duration::from_millis(100);
 
+/// Set by the program's allocator, if it watches for this, to stop all work at its next check.
+pub static OUT_OF_MEMORY: AtomicBool = AtomicBool::new(false);
+
+fn out_of_memory() -> Error {
+    Error::Invalid(
+        "There is not enough free memory for this.\nAsk for fewer draws, replications or periods, \
+         or remove large objects from the session."
+            .into(),
+    )
+}
+
+/// Fails unless this many bytes can be allocated now. Call it before a very large allocation.
+pub fn require_memory(bytes: usize) -> Result<()> {
+    let mut trial = Vec::<u8>::new();
+    let found = trial.try_reserve_exact(bytes);
+    // The compiler may otherwise drop an allocation that nothing uses.
+    std::hint::black_box(&trial);
+    found.map_err(|_| out_of_memory())
+}
+
 /// What the workers of one computation share with the thread that waits for them.
 #[derive(Debug, Default)]
 pub struct Control {
@@ -27,8 +47,11 @@ impl Control {
         self.check()
     }
 
-    /// Fails once the caller has asked to stop.
+    /// Fails once the caller has asked to stop, or memory has run out.
     pub fn check(&self) -> Result<()> {
+        if OUT_OF_MEMORY.load(Relaxed) {
+            return Err(out_of_memory());
+        }
         if self.stopped.load(Relaxed) {
             return Err(Error::Interrupted);
         }
@@ -60,6 +83,8 @@ fn run_on_pool(
     report: &mut dyn FnMut(f64) -> bool,
     job: Box<dyn FnOnce(&Control) + Send + '_>,
 ) -> Result<()> {
+    let control = &Control::default();
+    control.check()?;
     let pool = rayon::ThreadPoolBuilder::new()
         .num_threads(threads)
         .build()
@@ -68,7 +93,6 @@ fn run_on_pool(
                 "Threads could not be started ({cause}). Lower `threads`."
             ))
         })?;
-    let control = &Control::default();
     let (running, finished) = channel::<()>();
     pool.in_place_scope(|scope| {
         scope.spawn(move |_| {

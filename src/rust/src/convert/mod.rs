@@ -4,10 +4,13 @@
 
 mod call;
 mod fields;
+mod jump;
+mod memory;
 mod read;
 mod write;
 
 pub use call::*;
 pub use fields::*;
+pub use jump::continue_jump;
 pub use read::*;
 pub use write::*;

@@ -1,14 +1,20 @@
 //! Results as R's values.
 
+use super::jump::{allocate_doubles, check_interrupt};
 use cointbma_core::linalg::{Mat, MatRef};
 use cointbma_core::numerics::summary::Summary;
 use extendr_api::list;
-use extendr_api::prelude::{Attributes, Doubles, List, Robj, RobjItertools as _};
+use extendr_api::prelude::{Attributes, List, Robj, RobjItertools as _};
 
 /// An R array of zeros. Fill it through [`values_mut`], so that large results are not copied.
 pub fn zeros(dimensions: &[usize]) -> Robj {
-    let mut array: Robj = Doubles::new(dimensions.iter().product()).into();
-    values_mut(&mut array).fill(0.0);
+    let mut array = allocate_doubles(dimensions.iter().product());
+    for (i, part) in values_mut(&mut array).chunks_mut(1 << 22).enumerate() {
+        if i > 0 {
+            check_interrupt();
+        }
+        part.fill(0.0);
+    }
     let sizes: Vec<i32> = dimensions.iter().map(|&size| size as i32).collect();
     let _ = array.set_attrib("dim", sizes);
     array
