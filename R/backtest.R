@@ -85,8 +85,9 @@
 #' summary(test)
 #' @export
 backtest <- function(y, models, start, horizon = 1, window = NULL, level = 0.9, season = NULL,
-                     exog = NULL, seed = NULL, threads = NULL, progress = interactive()) {
-  data <- prepare_data(y, exog, season)
+                     exog = NULL, seed = NULL, threads = NULL, progress = interactive(),
+                     time = NULL) {
+  data <- prepare_data(y, exog, season, time = time)
   models <- lapply(check_forecasters(models), spec_prepare, data)
   origins <- (start_row(data, start) - 1L):(nrow(data$y) - 1L)
   settings <- list(

@@ -82,6 +82,8 @@
 #' @param sampler A string: how the draws are made; see [cointbma_methods].
 #' @param chains,burn_in,evidence_draws Whole numbers, or `NULL` for the method's own: the Markov
 #'   chains for each model, the steps that each discards, and the draws behind simulated evidence.
+#' @param time Character: the name of the column of dates, or the names of the columns that make up
+#'   the date. `NULL` finds them, and `FALSE` says that there are none; see [cointbma_input].
 #' @seealso [model_probs()], [cointegrating_vectors()], [predict.cointbma()], [impulse_response()]
 #'   and `vignette("cointbma")`.
 #' @return A fit of class `cointbma`: a plain list that [saveRDS()] can store.
@@ -97,14 +99,14 @@ cointbma <- function(y, rank = NULL, lags = 1:4,
                      prior = prior_invariant(), model_prior = "rank", method = "auto",
                      draws = 4000, seed = NULL, threads = NULL, progress = interactive(),
                      long_run_exog = NULL, volatility = NULL, sampler = "auto",
-                     chains = NULL, burn_in = NULL, evidence_draws = NULL) {
+                     chains = NULL, burn_in = NULL, evidence_draws = NULL, time = NULL) {
   if (inherits(y, "ca.jo")) {
     adopt_ca_jo(y)
   }
   if (missing(deterministic)) {
     deterministic <- check_prior(prior)[["default_deterministic"]] %||% deterministic
   }
-  data <- with_long_run_exog(prepare_data(y, exog, season), long_run_exog)
+  data <- with_long_run_exog(prepare_data(y, exog, season, time = time), long_run_exog)
   fit <- new_fit(data, rank, lags, deterministic, beta, exogeneity, breaks, prior, model_prior)
   draws <- check_draws(draws, fit$design)
   run <- check_run(threads, progress)

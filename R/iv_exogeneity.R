@@ -99,7 +99,7 @@
 #' @export
 iv_exogeneity <- function(formula, instruments, data, beta = NULL, prior = iv_prior(),
                           subsets = NULL, method = "auto", draws = 4000, seed = NULL,
-                          threads = NULL, progress = interactive()) {
+                          threads = NULL, progress = interactive(), time = NULL) {
   absent <- c(formula = missing(formula), instruments = missing(instruments), data = missing(data))
   if (any(absent)) {
     fail(sprintf("`iv_exogeneity()` needs %s.", quoted(names(which(absent)))))
@@ -112,7 +112,7 @@ iv_exogeneity <- function(formula, instruments, data, beta = NULL, prior = iv_pr
   progress <- check_flag(progress)
   seed <- resolve_seed(seed)
 
-  sample <- iv_prepare(formula, instruments, data)
+  sample <- iv_prepare(formula, instruments, data, time)
   suspects <- names(sample$blocks)[-1]
   terms <- iv_terms(sample$blocks, beta)
   groups <- iv_groups(subsets, suspects)

@@ -82,8 +82,8 @@
 pic_evolve <- function(y, start, max_lags = 6, max_trend = 1, variant = "best", comotion = NULL,
                        noncausal = NULL, prior_odds = 1, joint = FALSE, fixed_lags = 4,
                        fixed_trend = 1, level = 0.9, season = NULL, exog = NULL, divisor = "df",
-                       threads = NULL, progress = interactive()) {
-  data <- prepare_data(y, exog, season)
+                       threads = NULL, progress = interactive(), time = NULL) {
+  data <- prepare_data(y, exog, season, time = time)
   spec <- spec_pic(max_lags, max_trend, variant, comotion, noncausal, prior_odds, joint, divisor)
   spec <- spec_prepare(spec, data)
   fixed_lags <- check_count(fixed_lags, 1, limits$lags)

@@ -51,8 +51,8 @@
 #' pic_model(rate, 1, 0, prior = list(mean = c(1, 0), variance = c(0.01, 1)^2))
 #' @export
 pic_model <- function(y, lags, trend = 0, restrict = NULL, prior = NULL, sigma = NULL,
-                      season = NULL, exog = NULL, divisor = "df") {
-  data <- prepare_data(y, exog, season)
+                      season = NULL, exog = NULL, divisor = "df", time = NULL) {
+  data <- prepare_data(y, exog, season, time = time)
   lags <- check_count(lags, 0, limits$lags)
   trend <- check_trend(trend)
   restrict <- check_pic_hypothesis(restrict)

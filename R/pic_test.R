@@ -47,8 +47,8 @@
 #' @export
 pic_test <- function(y, hypotheses = NULL, given = NULL, lags = NULL, trend = NULL, prior_odds = 1,
                      start = NULL, season = NULL, exog = NULL, divisor = "df", threads = NULL,
-                     progress = interactive()) {
-  data <- prepare_data(y, exog, season)
+                     progress = interactive(), time = NULL) {
+  data <- prepare_data(y, exog, season, time = time)
   hypotheses <- hypotheses %||% lapply(colnames(data$y), pic_unit_root)
   hypotheses <- pic_hypothesis_list(hypotheses)
   given <- check_pic_hypothesis(given)

@@ -26,7 +26,8 @@ cointbma(
   sampler = "auto",
   chains = NULL,
   burn_in = NULL,
-  evidence_draws = NULL
+  evidence_draws = NULL,
+  time = NULL
 )
 }
 \arguments{
@@ -86,6 +87,9 @@ unrestricted. Forecasts need its future levels.}
 
 \item{chains, burn_in, evidence_draws}{Whole numbers, or \code{NULL} for the method's own: the Markov
 chains for each model, the steps that each discards, and the draws behind simulated evidence.}
+
+\item{time}{Character: the name of the column of dates, or the names of the columns that make up
+the date. \code{NULL} finds them, and \code{FALSE} says that there are none; see \link{cointbma_input}.}
 }
 \value{
 A fit of class \code{cointbma}: a plain list that \code{\link[=saveRDS]{saveRDS()}} can store.

@@ -15,7 +15,8 @@ iv_exogeneity(
   draws = 4000,
   seed = NULL,
   threads = NULL,
-  progress = interactive()
+  progress = interactive(),
+  time = NULL
 )
 }
 \arguments{
@@ -47,6 +48,9 @@ Results do not depend on the number of threads.}
 per processor.}
 
 \item{progress}{\code{TRUE} or \code{FALSE}: whether long calls show a progress bar.}
+
+\item{time}{Character: the name of the column of dates, or the names of the columns that make up
+the date. \code{NULL} finds them, and \code{FALSE} says that there are none; see \link{cointbma_input}.}
 }
 \value{
 A plain list of class \code{cointbma_iv}, which can be saved. Read it with

@@ -23,7 +23,8 @@ pic_evolve(
   exog = NULL,
   divisor = "df",
   threads = NULL,
-  progress = interactive()
+  progress = interactive(),
+  time = NULL
 )
 
 \method{summary}{cointbma_pic_evolve}(object, ...)
@@ -70,6 +71,9 @@ names both. \code{"rows"} favours larger models in short samples.}
 per processor.}
 
 \item{progress}{\code{TRUE} or \code{FALSE}: whether long calls show a progress bar.}
+
+\item{time}{Character: the name of the column of dates, or the names of the columns that make up
+the date. \code{NULL} finds them, and \code{FALSE} says that there are none; see \link{cointbma_input}.}
 
 \item{object}{A result of \code{pic_evolve()}.}
 

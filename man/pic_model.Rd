@@ -14,7 +14,8 @@ pic_model(
   sigma = NULL,
   season = NULL,
   exog = NULL,
-  divisor = "df"
+  divisor = "df",
+  time = NULL
 )
 
 \method{predict}{cointbma_pic_model}(object, horizon = 1, level = 0.9, exog = NULL, ...)

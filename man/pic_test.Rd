@@ -17,7 +17,8 @@ pic_test(
   exog = NULL,
   divisor = "df",
   threads = NULL,
-  progress = interactive()
+  progress = interactive(),
+  time = NULL
 )
 
 \method{plot}{cointbma_pic_test}(x, ...)
@@ -54,6 +55,9 @@ names both. \code{"rows"} favours larger models in short samples.}
 per processor.}
 
 \item{progress}{\code{TRUE} or \code{FALSE}: whether long calls show a progress bar.}
+
+\item{time}{Character: the name of the column of dates, or the names of the columns that make up
+the date. \code{NULL} finds them, and \code{FALSE} says that there are none; see \link{cointbma_input}.}
 
 \item{x}{A result of \code{pic_test()}.}
 
