@@ -30,17 +30,5 @@ result_table.cointbma_compared <- function(x, digits, rows) {
 
 #' @export
 result_table.cointbma_compared_relations <- function(x, digits, rows) {
-  table <- NextMethod()
-  shown <- take_rows(x, seq_len(nrow(table)))
-  decimals <- estimate_decimals(shown[intersect(names(x), estimate_columns)], digits)
-  for (name in grep("^ml_", names(x), value = TRUE)) {
-    if (!is.null(decimals)) {
-      table[[name]] <- format_decimals(shown[[name]], decimals, digits)
-    }
-    table[[name]][is.na(shown[[name]])] <- "-"
-  }
-  if (all(x[["inclusion"]] > 1 - 1e-9)) {
-    table$inclusion <- NULL
-  }
-  without_to_fit(table, "inclusion")
+  relation_table(x, digits, rows) %||% NextMethod()
 }

@@ -5,7 +5,8 @@
 #' @details
 #' The probabilities average over all of the fit's models. A classical analysis has to fix the lag
 #' order and the deterministic case, and here takes the most probable of each unless told otherwise.
-#' It has no break, and a constant covariance. To compare like with like, fit one lag order and one
+#' It has no break, and a constant covariance: observations that the fit leaves out stay out, but
+#' all others have the same weight, as in urca. To compare like with like, fit one lag order and one
 #' case.
 #'
 #' Both sides explain the rows after the fit's largest lag order. With a lower order the statistics
@@ -21,10 +22,14 @@
 #' @param lags A whole number: the classical model's lag order. `NULL` for the most probable.
 #' @param deterministic A string: its deterministic case. `NULL` for the most probable.
 #' @param level A number between 0 and 1: the level of the intervals on both sides.
+#' @param wild `TRUE` or `FALSE`: whether to use the wild bootstrap of [johansen()]. `NULL` uses it
+#'   if the fit's adaptive volatility found that the size of the errors moves.
 #' @param seed A whole number, or `NULL` for the fit's own seed.
 #' @param x A result of `compare_classical()`, or for `plot()` also its `relations`.
 #' @param ... For `print()`, the `digits` and `rows` of [print.cointbma_result()]. Otherwise not
 #'   used.
+#' @param interval A string: the kind of classical interval for the relations; see
+#'   [johansen_estimates].
 #' @inheritParams johansen
 #' @inheritParams cointegrating_vectors
 #' @return A list of data frames, without those that the fit gives no occasion for:
@@ -32,9 +37,11 @@
 #'   and `p_bootstrap`.
 #' * `lags` and `deterministic`: `prior` and `posterior`, and `aic`, `hq` and `bic`.
 #' * `restrictions`: each `feature` and `hypothesis`, its `prior` and `posterior` given the rank,
-#'   and its likelihood-ratio test against the free model, if [johansen()] has one.
+#'   and its likelihood-ratio test against the free model, unless it cannot hold in the classical
+#'   model's deterministic case or restricts nothing.
 #' * `relations`: the table of [cointegrating_vectors()] with the unrestricted `ml_estimate`,
-#'   `ml_lower` and `ml_upper`.
+#'   `ml_lower` and `ml_upper`. A restricted constant or trend that the classical model lacks comes
+#'   from the case that has it, as it does on the Bayesian side.
 #'
 #' `plot()` returns a ggplot of the ranks, or of the relations.
 #' @examples
@@ -46,9 +53,11 @@
 #' @order 1
 #' @export
 compare_classical <- function(fit, rank = NULL, lags = NULL, deterministic = NULL,
-                              normalize = NULL, level = 0.9, bootstrap = 999, wild = FALSE,
-                              seed = NULL, threads = NULL, progress = interactive()) {
+                              normalize = NULL, level = 0.9, bootstrap = 999, wild = NULL,
+                              seed = NULL, threads = NULL, progress = interactive(),
+                              interval = "asymptotic") {
   check_fit(fit)
+  interval <- check_choice(interval, c("asymptotic", "profile", "percentile_t"))
   models <- fit$models
   lags <- check_count(lags %||% most_probable(models, "lags"), 1, fit$design$lags, "lags")
   case <- deterministic %||% most_probable(models, "deterministic")
@@ -58,6 +67,7 @@ compare_classical <- function(fit, rank = NULL, lags = NULL, deterministic = NUL
   }
   level <- check_number(level, 0, 1)
   run <- check_run(threads, progress)
+  wild <- wild %||% volatility_moves(fit)
   ml <- classical_model(
     fit, rank, lags, case, bootstrap_settings(bootstrap, wild, seed %||% fit$seed), run
   )
@@ -66,7 +76,7 @@ compare_classical <- function(fit, rank = NULL, lags = NULL, deterministic = NUL
     lags = compare_criteria(fit, "lags", ml),
     deterministic = compare_criteria(fit, "deterministic", ml),
     restrictions = compare_restrictions(fit, ml, run),
-    relations = compare_relations(fit, ml, normalize, level, run)
+    relations = compare_relations(fit, ml, normalize, level, interval, run)
   )
   span <- time_label(fit$data$time, range(sample_rows(fit)))
   structure(
@@ -77,7 +87,11 @@ compare_classical <- function(fit, rank = NULL, lags = NULL, deterministic = NUL
       paste(c(paste0("Bayesian: ", counted(nrow(models), "model"), "."), condition_note(fit)),
         collapse = " "
       ),
-      sprintf("Classical: lags %d, deterministic %s.", lags, case)
+      sprintf(
+        "Classical: %s in levels and %s%s%s.", counted(lags, "lag"), case_words[[case]],
+        if (!all(row_weights(fit) %in% 0:1)) ", without weights" else "",
+        if (wild && ml$bootstrap$replications > 0) ", tested with the wild bootstrap" else ""
+      )
     )
   )
 }
@@ -85,10 +99,17 @@ compare_classical <- function(fit, rank = NULL, lags = NULL, deterministic = NUL
 # Maximum likelihood on the fit's sample. The terms keep their values, so trends are comparable.
 classical_model <- function(fit, rank, lags, case, bootstrap, run) {
   rows <- seq(fit$design$lags - lags + 1, nrow(fit$design$y))
-  design <- fit$design
-  design[c("y", "terms")] <- lapply(design[c("y", "terms")], function(x) x[rows, , drop = FALSE])
+  design <- design_rows(unweighted_design(fit), rows)
   design$lags <- lags
   new_johansen(data_rows(fit$data, rows), design, case, rank, list(), bootstrap, run)
+}
+
+# Observations that the fit leaves out stay out, and all others count alike.
+unweighted_design <- function(fit) {
+  used <- row_weights(fit) > 0
+  design <- fit$design
+  design$weights <- if (!all(used)) as.double(used)
+  design
 }
 
 feature_probabilities <- function(models, feature) {
@@ -106,10 +127,12 @@ compare_ranks <- function(models, ml) {
       take_rows(trace[c("statistic", "p_asymptotic", "p_bootstrap")], match(ranks, trace$rank))
     ),
     "cointbma_compared",
-    heading = "Rank: probabilities, and trace tests that it is at most `rank`",
+    heading = "Rank: probabilities, and trace tests of each rank against a higher one",
     notes = paste0(
-      "Most probable: ", most_probable(models, "rank"), ".",
-      if (!is.na(chosen$rank)) sprintf(" The %s test at 5%%: %d.", chosen$kind, chosen$rank)
+      sprintf("Rank %d is the most probable.", most_probable(models, "rank")),
+      if (!is.na(chosen$rank)) {
+        sprintf(" The %s trace test chooses rank %d at the 5%% level.", chosen$kind, chosen$rank)
+      }
     )
   )
 }
@@ -121,8 +144,10 @@ compare_criteria <- function(fit, feature, ml) {
   }
   values <- bayesian[[feature]]
   rank <- if (feature == "lags") ncol(ml$data$y) else ml$rank %||% 0L
+  model <- list(
+    design = unweighted_design(fit), deterministic = ml$deterministic, lags = ml$design$lags
+  )
   criteria <- do.call(rbind, lapply(values, function(value) {
-    model <- list(design = fit$design, deterministic = ml$deterministic, lags = ml$design$lags)
     information_criteria(do.call(johansen_problem, replace(model, feature, value)), rank)
   }))
   best <- values[c(which.max(bayesian$posterior), vapply(criteria, which.min, 0L))]
@@ -132,13 +157,16 @@ compare_criteria <- function(fit, feature, ml) {
       "%s: probabilities, and information criteria at rank %d",
       if (feature == "lags") "Lags" else "Deterministic terms", rank
     ),
-    notes = paste0(c("Most probable", "AIC", "HQ", "BIC"), ": ", best, ".", collapse = " ")
+    notes = do.call(sprintf, c(
+      "The most probable choice is %s. AIC chooses %s, HQ %s and BIC %s.",
+      as.list(if (feature == "lags") vapply(best, counted, "", "lag") else unname(case_words[best]))
+    ))
   )
 }
 
 information_criteria <- function(problem, rank) {
   found <- johansen_ranks(problem)
-  rows <- length(sample_rows(problem))
+  rows <- length(used_rows(problem))
   constant <- ncol(problem$design$y) * (1 + log(2 * pi))
   log_det <- -2 * found$log_likelihood[rank + 1] / rows - constant
   penalties <- c(aic = 2, hq = 2 * log(log(rows)), bic = log(rows))
@@ -156,7 +184,7 @@ compare_restrictions <- function(fit, ml, run) {
     names(bayesian)[1] <- "hypothesis"
     tests <- lapply(unname(fit$structure[[feature]][bayesian$hypothesis]), function(hypothesis) {
       restrictions <- classical_restriction(hypothesis, ml)
-      test <- test_restriction(restrictions, free, ml$rank, ml$bootstrap, run)[-1]
+      test <- likelihood_ratio_test(c(free, restrictions), free, ml$rank, ml$bootstrap, run)[-1]
       take_rows(test, if (test$df > 0) 1L else NA_integer_)
     })
     table <- cbind(feature, bayesian, do.call(rbind, tests))
@@ -173,21 +201,18 @@ compare_restrictions <- function(fit, ml, run) {
   }
 }
 
-# One of a fit's hypotheses as a restriction of `ml`; none if maximum likelihood cannot test it.
+# One of a fit's hypotheses as a restriction of `ml`; none if it cannot hold there.
 classical_restriction <- function(hypothesis, ml) {
-  if (is.null(hypothesis$cases)) {
-    restrictions <- hypothesis["adjusting"]
-    testable <- !any(hypothesis$strong, hypothesis$short_run)
+  restrictions <- if (is.null(hypothesis$cases)) {
+    alpha_restriction(hypothesis)
   } else {
-    restrictions <- list(relations = hypothesis)
-    blocks <- hypothesis$cases[[match(ml$deterministic, deterministic_cases)]]$blocks
-    testable <- length(blocks) == 1 && is.null(blocks[[1]]$relations)
+    beta_restriction(hypothesis, ml$deterministic, ml$rank)
   }
-  possible <- ml$rank <= highest_rank(restrictions, ml$deterministic, ncol(ml$data$y))
-  if (testable && possible) restrictions else list()
+  possible <- ml$rank %in% testable_ranks(restrictions, ml$deterministic, ncol(ml$data$y))
+  if (possible) restrictions else list()
 }
 
-compare_relations <- function(fit, ml, normalize, level, run) {
+compare_relations <- function(fit, ml, normalize, level, interval, run) {
   if (is.null(ml$rank) || is.null(fit$draws)) {
     return(NULL)
   }
@@ -201,19 +226,13 @@ compare_relations <- function(fit, ml, normalize, level, run) {
   if (is.null(bayesian)) {
     return(NULL)
   }
-  normalize <- attr(bayesian, "normalize")
-  classical <- ml_relations(ml, "beta", normalize = normalize, level = level)
-  key <- function(table) paste(table$relation, table$variable)
-  classical <- take_rows(
-    as.list(classical)[c("estimate", "lower", "upper")], match(key(bayesian), key(classical))
-  )
-  names(classical) <- paste0("ml_", names(classical))
+  both <- with_classical(bayesian, ml, "beta", level, interval, run)
   new_result(
-    c(as.list(bayesian), classical), "cointbma_compared_relations",
+    as.list(both)[names(both)], "cointbma_compared_relations",
     heading = sprintf(
       "Relations at rank %d with %s intervals: posterior, and maximum likelihood",
       ml$rank, percent(level)
     ),
-    notes = attr(bayesian, "notes"), normalize = normalize
+    notes = attr(both, "notes"), normalize = attr(both, "normalize")
   )
 }

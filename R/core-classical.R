@@ -63,3 +63,35 @@ core_pic_odds <- function(design, test, ...) {
 core_pic_evolve <- function(design, settings, fixed, rows, ...) {
   run_core(\(control) .Call(wrap__pic_evolve, design, settings, fixed, rows, control), ...)
 }
+
+core_johansen_identification <- function(problem) {
+  from_core(.Call(wrap__johansen_identification, problem))
+}
+
+core_johansen_allows <- function(problem, beta) {
+  from_core(.Call(wrap__johansen_allows, problem, beta))
+}
+
+core_johansen_profile_limits <- function(problem, on, critical, ...) {
+  run_core(\(control) .Call(wrap__johansen_profile_limits, problem, on, critical, control), ...)
+}
+
+core_johansen_percentile_t_limits <- function(problem, on, level, settings, ...) {
+  run_core(
+    \(control) .Call(wrap__johansen_percentile_t_limits, problem, on, level, settings, control), ...
+  )
+}
+
+core_johansen_constancy <- function(problem, samples) {
+  from_core(.Call(wrap__johansen_constancy, problem, samples))
+}
+
+core_johansen_bootstrap_constancy <- function(problem, samples, settings, ...) {
+  run_core(
+    \(control) .Call(wrap__johansen_bootstrap_constancy, problem, samples, settings, control), ...
+  )
+}
+
+core_residual_statistics <- function(residuals, regressors, lags) {
+  from_core(.Call(wrap__residual_statistics, residuals, regressors, lags))
+}

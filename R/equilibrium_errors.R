@@ -27,6 +27,7 @@
 #'   With `draws = TRUE`, an array indexed by draw, time and relation.
 #'
 #'   `plot()` returns a ggplot.
+#' @seealso [johansen_relations] for a maximum likelihood estimate.
 #' @examples
 #' y <- log(us_macro[, c("consumption", "investment", "gdp")])
 #' fit <- cointbma(y, rank = 2, lags = 2, draws = 1000, seed = 1)

@@ -10,12 +10,32 @@
 #' is the residuals' cross products over their number, so standard errors are a little smaller than
 #' those of `urca::cajorls()`, which corrects for degrees of freedom.
 #'
+#' @section Relations under restrictions:
+#' Without restrictions, or under [beta_in()], each variable in `normalize` has the coefficient 1 in
+#' its own relation and 0 in the others. Under [beta_known()], [beta_blocks()] and [beta_linear()],
+#' each relation keeps its restrictions, and any scale that they give it. `normalize` then only
+#' names the variable that has the coefficient 1 in each, and may repeat one. Zeros are added only
+#' to relations that the restrictions do not identify.
+#'
+#' @section Intervals for beta:
+#' These are the three classical bands in Table 4 of Warne (2006).
+#' * `"asymptotic"`: the estimate plus or minus a multiple of its standard error, which takes the
+#'   loadings as known. In short samples it is too narrow, often by half.
+#' * `"profile"`: the values around the estimate that a likelihood-ratio test does not reject, with
+#'   all other parameters estimated again. A limit is infinite if the likelihood never falls enough.
+#' * `"percentile_t"`: the estimate less its standard error times the quantiles of the t-ratio in
+#'   the bootstrap of [johansen()].
+#'
 #' @param object,x A result of [johansen()], or for `plot()` one of `coef()`.
 #' @param fit A result of [johansen()].
 #' @param rank A whole number, which must be the rank of `fit`, or `NULL`.
 #' @param level,conf.level A number between 0 and 1: the confidence level of the intervals.
 #' @param conf.int `TRUE` or `FALSE`: whether to give intervals.
 #' @param type A string: fit the `"levels"` of the series, or their `"differences"`.
+#' @param interval A string: `"asymptotic"`, `"profile"` or `"percentile_t"`.
+#' @param bootstrap A whole number: the samples behind a percentile-t interval. `NULL` for as many
+#'   as [johansen()] was given, or 999 if it was given none.
+#' @param seed A whole number, or `NULL` for the seed that [johansen()] used, if any.
 #' @param ... Not used.
 #' @inheritParams cointegrating_vectors
 #' @return
@@ -37,6 +57,7 @@
 #' ml <- johansen(y, rank = 1, bootstrap = 0)
 #' coef(ml)
 #' cointegrating_vectors(ml)
+#' cointegrating_vectors(ml, interval = "profile")
 #' glance(ml)
 #' @name johansen_estimates
 #' @export
@@ -65,9 +86,13 @@ normal_intervals <- function(estimate, sd, level) {
 #' @rdname johansen_estimates
 #' @export
 cointegrating_vectors.cointbma_johansen <- function(fit, rank = NULL, normalize = NULL,
-                                                    level = 0.9, ...) {
+                                                    level = 0.9, ..., interval = "asymptotic",
+                                                    bootstrap = NULL, seed = NULL, threads = NULL,
+                                                    progress = interactive()) {
   check_no_dots(...)
-  ml_relations(fit, "beta", rank, normalize, level)
+  ml_relations(
+    fit, "beta", rank, normalize, level, interval, bootstrap, seed, check_run(threads, progress)
+  )
 }
 
 #' @rdname johansen_estimates
@@ -79,58 +104,40 @@ cointegrating_loadings.cointbma_johansen <- function(fit, rank = NULL, normalize
 }
 
 # The table of `part`, which is "beta" or "alpha".
-ml_relations <- function(fit, part, rank = NULL, normalize = NULL, level = 0.9) {
-  check_johansen(fit)
+ml_relations <- function(fit, part, rank = NULL, normalize = NULL, level = 0.9,
+                         interval = "asymptotic", ...) {
+  found <- ml_given_rank(fit, rank, normalize)
   level <- check_number(level, 0, 1)
-  if (!is.null(rank) && check_count(rank) != fit$rank) {
-    fail(
-      sprintf("This model was estimated at rank %d.", fit$rank),
-      sprintf("Call `johansen()` with `rank = %d`.", rank)
-    )
-  }
-  if (fit$rank == 0) {
-    fail("This model has rank 0, so it has no cointegrating relations.", "Give a higher `rank`.")
-  }
-  found <- normalised_relations(fit, normalize)
+  interval <- check_choice(interval, c("asymptotic", "profile", "percentile_t"))
   names <- make.unique(relation_rows(fit$design))
   rows <- if (part == "alpha") seq_len(ncol(fit$design$y)) else ml_relation_rows(fit)
   cells <- cross(list(variable = names[rows], relation = seq_len(fit$rank)))[2:1]
   errors <- found[[paste0(part, "_errors")]]
+  values <- normal_intervals(found[[part]][rows, ], errors[rows, ], level)
+  limits <- if (interval != "asymptotic") relation_limits(fit, found, interval, level, ...)
+  for (side in intersect(c("lower", "upper"), names(limits))) {
+    values[[side]] <- as.vector(limits[[side]][rows, ])
+  }
   new_result(
-    c(cells, normal_intervals(found[[part]][rows, ], errors[rows, ], level)),
-    "cointbma_ml_estimates",
+    c(cells, values), "cointbma_ml_estimates",
     heading = sprintf(
       "%s with %s confidence intervals, given rank %d",
       if (part == "alpha") "Loadings" else "Cointegrating vectors", percent(level), fit$rank
     ),
-    notes = sprintf("Normalised on %s.", quoted(found$names, most = Inf)),
+    notes = c(
+      sprintf("Normalised on %s.", quoted(found$names, most = Inf)), identification_note(fit),
+      limits$note
+    ),
     rank = fit$rank, normalize = found$names
-  )
-}
-
-# The rows of beta that the deterministic case has.
-ml_relation_rows <- function(fit) {
-  absent <- fit$deterministic != c("restricted_const", "restricted_trend")
-  setdiff(seq_along(relation_rows(fit$design)), ncol(fit$design$y) + which(absent))
-}
-
-# `beta` and `alpha` with their errors, and the `names` that the relations are normalised on.
-normalised_relations <- function(fit, normalize = NULL) {
-  names <- colnames(relation_variables(fit))
-  rows <- seq_along(relation_rows(fit$design))[-(ncol(fit$design$y) + 1:2)]
-  on <- check_normalize(normalize, names, fit$rank)
-  if (is.null(normalize)) {
-    beta <- matrix(fit$draws$beta[rows, , 1], length(rows))
-    on <- independent_columns(t(beta))[seq_len(fit$rank)]
-  }
-  c(
-    core_johansen_normalise(fitted_problem(fit), rows[on]),
-    list(names = names[on])
   )
 }
 
 #' @export
 result_table.cointbma_ml_estimates <- function(x, digits, rows) {
+  relations <- relation_table(x, digits, rows)
+  if (!is.null(relations)) {
+    return(relations)
+  }
   names(x)[names(x) == "estimate"] <- "mean"
   table <- result_table.cointbma_result(x, digits, rows)
   names(table)[names(table) == "mean"] <- "estimate"
@@ -159,7 +166,7 @@ fitted.cointbma_johansen <- function(object, type = "levels", ...) {
 #' @rdname johansen_estimates
 #' @export
 nobs.cointbma_johansen <- function(object, ...) {
-  length(sample_rows(object))
+  length(used_rows(object))
 }
 
 #' @rdname johansen_estimates
@@ -171,7 +178,7 @@ logLik.cointbma_johansen <- function(object, ...) {
   n <- ncol(object$data$y)
   structure(
     object$log_likelihood,
-    df = object$parameters + n * (n + 1) / 2, nobs = length(sample_rows(object)), class = "logLik"
+    df = object$parameters + n * (n + 1) / 2, nobs = length(used_rows(object)), class = "logLik"
   )
 }
 
@@ -191,7 +198,11 @@ summary.cointbma_johansen <- function(object, level = 0.9, ...) {
   coefficients <- coef.cointbma_johansen(object, level)
   cells <- covariance_cells(object)
   sigma <- matrix(object$draws$sigma, ncol(object$data$y))
-  errors <- sqrt((sigma^2 + outer(diag(sigma), diag(sigma))) / length(sample_rows(object)))
+  errors <- sqrt((sigma^2 + outer(diag(sigma), diag(sigma))) / length(used_rows(object)))
+  exogenous <- object$restrictions[["exogenous"]]
+  if (isTRUE(exogenous$short_run)) {
+    errors[exogenous$series, -exogenous$series] <- errors[-exogenous$series, exogenous$series] <- 0
+  }
   covariance <- c(
     cells[names(cells) != "position"],
     normal_intervals(sigma[cells$position], errors[cells$position], level)
@@ -236,6 +247,6 @@ glance.cointbma_johansen <- function(x, ...) {
     AIC = measure(stats::AIC),
     BIC = measure(stats::BIC),
     series = ncol(x$data$y),
-    nobs = length(sample_rows(x))
+    nobs = length(used_rows(x))
   )
 }

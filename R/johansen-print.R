@@ -24,7 +24,7 @@ print.cointbma_johansen <- function(x, ...) {
 
 johansen_lines <- function(fit) {
   series <- colnames(fit$data$y)
-  rows <- sample_rows(fit)
+  rows <- used_rows(fit)
   span <- time_label(fit$data$time, range(rows))
   settings <- c(
     sprintf("lags %d (urca's K)", fit$design$lags), paste("deterministic", fit$deterministic),
@@ -38,7 +38,7 @@ johansen_lines <- function(fit) {
     wrap_lines(c(
       "Johansen's maximum likelihood analysis",
       sprintf("%d series: %s", length(series), listed(series, 68)),
-      sprintf("Sample: %s to %s (%s)", span[1], span[2], counted(length(rows), "period")),
+      sprintf("Sample: %s to %s (%s)", span[1], span[2], counted(length(rows), "observation")),
       paste("Model:", paste(settings, collapse = "; "))
     )),
     tests(fit$rank_tests), tests(fit$restriction_tests), "", wrap_lines(johansen_verdict(fit))

@@ -46,71 +46,90 @@ tested_rank <- function(fit) {
   )
 }
 
-# A user's hypotheses as the `relations` and `adjusting` of a problem; a free one is left out.
+# A user's hypotheses as elements of a problem; a free one is left out.
 johansen_restrictions <- function(beta, exogeneity, design, deterministic, rank) {
-  beta <- testable_hypothesis(beta, beta_free(), "restricted", "`beta_in()`")
-  exogeneity <- testable_hypothesis(
-    exogeneity, exo_none(), c("weak", "loadings"),
-    "`exo_loadings()`, or `exo_weak()` without `short_run`"
+  beta <- testable_hypothesis(beta, beta_free(), "`beta_in()` or `beta_known()`")
+  exogeneity <- testable_hypothesis(exogeneity, exo_none(), "`exo_weak()` or `exo_loadings()`")
+  restrictions <- c(
+    list(),
+    if (!is.null(beta)) beta_restriction(resolve_beta(beta, design), deterministic, rank),
+    if (!is.null(exogeneity)) alpha_restriction(resolve_exogeneity(exogeneity, colnames(design$y)))
   )
-  restrictions <- list()
-  if (!is.null(beta)) {
-    restrictions$relations <- resolve_beta(beta, design)
-  }
-  if (!is.null(exogeneity)) {
-    restrictions$adjusting <- resolve_exogeneity(exogeneity, colnames(design$y))$adjusting
-  }
   if (length(restrictions) == 0) {
     return(restrictions)
   }
-  most <- highest_rank(restrictions, deterministic, ncol(design$y))
-  if (most == 0) {
+  if (length(testable_ranks(restrictions["relations"], deterministic, ncol(design$y))) == 0) {
     fail(
       sprintf("`beta` cannot hold with `deterministic = \"%s\"`.", deterministic),
       "Choose a case that has the terms it names."
     )
   }
-  if (!isTRUE(rank %in% seq_len(most))) {
+  ranks <- testable_ranks(restrictions, deterministic, ncol(design$y))
+  if (length(ranks) == 0) {
+    fail(
+      "`beta` has more relations than `exogeneity` leaves series to adjust to them.",
+      "Drop a relation, or let more series adjust."
+    )
+  }
+  if (!isTRUE(rank %in% ranks)) {
     fail(
       sprintf("These restrictions cannot be tested with `rank = %s`.", format(rank %||% "NULL")),
-      if (most == 1) "Give `rank = 1`." else sprintf("Give a `rank` from 1 to %d.", most)
+      if (length(ranks) == 1) {
+        sprintf("Give `rank = %d`.", ranks)
+      } else {
+        sprintf("Give a `rank` from %d to %d.", min(ranks), max(ranks))
+      }
     )
   }
   restrictions
 }
 
-testable_hypothesis <- function(x, free, kinds, makers, arg = rlang::caller_arg(x)) {
-  is_hypothesis <- inherits(x, class(free)[1])
-  if (is.null(x) || (is_hypothesis && x$kind == free$kind)) {
-    return(NULL)
-  }
-  if (!is_hypothesis || !x$kind %in% kinds) {
+testable_hypothesis <- function(x, free, makers, arg = rlang::caller_arg(x)) {
+  if (!is.null(x) && !inherits(x, class(free)[1])) {
     fail(
-      sprintf("For `johansen()`, `%s` must be one hypothesis from %s.", arg, makers),
-      "`cointbma()` weighs the other kinds, and lists of them."
+      sprintf("For `johansen()`, `%s` must be one hypothesis, such as %s makes.", arg, makers),
+      "`cointbma()` takes lists of them."
     )
   }
-  x
+  if (!identical(x$kind, free$kind)) x
 }
 
-highest_rank <- function(restrictions, deterministic, n) {
+# Restrictions that differ by relation hold at one rank, which `by_relation` gives.
+beta_restriction <- function(resolved, deterministic, rank) {
+  blocks <- resolved$cases[[match(deterministic, deterministic_cases)]]$blocks
+  shared <- length(blocks) == 1 && is.null(blocks[[1]]$relations)
+  c(list(relations = resolved), if (!shared) list(by_relation = list(rank = rank, on = integer())))
+}
+
+alpha_restriction <- function(resolved) {
+  c(
+    resolved["adjusting"],
+    if (any(resolved$strong, resolved$short_run)) {
+      list(exogenous = c(list(series = resolved$exogenous), resolved[c("strong", "short_run")]))
+    }
+  )
+}
+
+testable_ranks <- function(restrictions, deterministic, n) {
   case <- restrictions$relations$cases[[match(deterministic, deterministic_cases)]]
-  min(n, case$ranks[2], ncol(restrictions$adjusting))
+  ranks <- seq_len(min(n, case$ranks[2], ncol(restrictions$adjusting)))
+  ranks[ranks >= max(case$ranks[1], 1)]
 }
 
 test_restrictions <- function(free, restrictions, rank, bootstrap, run) {
   if (length(restrictions) == 0) {
     return(NULL)
   }
-  sets <- lapply(seq_along(restrictions), function(i) restrictions[i])
-  names(sets) <- c(relations = "beta", adjusting = "exogeneity")[names(restrictions)]
+  on_beta <- names(restrictions) %in% c("relations", "by_relation")
+  sets <- Filter(length, list(beta = restrictions[on_beta], exogeneity = restrictions[!on_beta]))
   sets$both <- if (length(sets) == 2) restrictions
-  tests <- do.call(rbind, lapply(unname(sets), test_restriction, free, rank, bootstrap, run))
-  if (any(tests$df == 0)) {
-    fail(
-      sprintf("`%s` restricts nothing in this model.", names(sets)[tests$df == 0][1]),
-      "Leave it out."
-    )
+  tests <- do.call(rbind, lapply(unname(sets), function(set) {
+    likelihood_ratio_test(c(free, set), free, rank, bootstrap, run)
+  }))
+  # Restrictions that only identify the relations cost nothing, but still shape the estimate.
+  idle <- tests$df == 0 & vapply(sets, function(set) is.null(set[["by_relation"]]), NA)
+  if (any(idle)) {
+    fail(sprintf("`%s` restricts nothing in this model.", names(sets)[idle][1]), "Leave it out.")
   }
   new_result(
     c(list(test = names(sets)), tests), "cointbma_tests",
@@ -118,16 +137,16 @@ test_restrictions <- function(free, restrictions, rank, bootstrap, run) {
   )
 }
 
-test_restriction <- function(restrictions, free, rank, bootstrap, run) {
-  problem <- c(free, restrictions)
-  fits <- list(johansen_ranks(problem), johansen_ranks(free))
+# The test of the problem `restricted` against `free`, which contains it.
+likelihood_ratio_test <- function(restricted, free, rank, bootstrap, run) {
+  fits <- list(johansen_ranks(restricted), johansen_ranks(free))
   loss <- function(name) fits[[2]][[name]][rank + 1] - fits[[1]][[name]][rank + 1]
   df <- as.integer(loss("parameters"))
   statistic <- max(2 * loss("log_likelihood"), 0)
   resampled <- NA_real_
   if (bootstrap$replications > 0 && df > 0) {
     resampled <- checked_p_values(core_johansen_bootstrap_restriction(
-      problem, free, rank, bootstrap,
+      restricted, free, rank, bootstrap,
       run$threads, run$progress, "Bootstrapping the restrictions"
     ))
   }

@@ -11,7 +11,11 @@ resolve_beta <- function(hypothesis, design) {
   rows <- relation_rows(design)
   everything <- new_block(diag(length(rows))[, -(n + 1:2), drop = FALSE], c(TRUE, TRUE))
   blocks <- do.call(c, lapply(hypothesis$parts, function(part) {
-    if (is.null(part$h)) span_blocks(part, rows, n) else linear_blocks(part, rows, n)
+    if (!is.null(part$h)) {
+      return(linear_blocks(part, rows, n))
+    }
+    part$basis <- part$basis %||% diag(length(rows) - 2)
+    span_blocks(part, rows, n)
   }))
   if (hypothesis$kind == "free") {
     under_any <- list(blocks = list(everything), ranks = c(0L, n))

@@ -1,15 +1,15 @@
 #' Restrictions on the cointegrating relations
 #'
 #' Hypotheses for the `beta` argument of [cointbma()], which takes one of them, or a named list of
-#' them to average over.
+#' them to average over. [johansen()] takes one, and tests it.
 #'
 #' * `beta_free()`: no restriction.
 #' * `beta_in()`: every relation is a combination of the given ones, \eqn{\beta = H \psi}. This is
 #'   the hypothesis of `urca::blrtest()`. The rank can be up to the number given.
 #' * `beta_known()`: the given relations hold exactly, and any others are free. The rank is at
-#'   least the number given.
+#'   least the number given. This is the hypothesis of `urca::bh5lrtest()`.
 #' * `beta_blocks()`: \eqn{\beta = (H_1 \psi_1, \ldots, H_l \psi_l)}, each block with its own
-#'   restriction. The rank is the total number of relations.
+#'   restriction, or with none if it is `beta_free()`. The rank is the total number of relations.
 #' * `beta_linear()`: \eqn{\mathrm{vec}(\beta) = h + H \psi}{vec(beta) = h + H psi}, as in Warne
 #'   (2006). The restrictions must identify \eqn{\beta}, and may link different relations.
 #'
@@ -34,8 +34,8 @@
 #' `beta_linear()` that merely identifies two or more relations is not the prior of `beta_free()`.
 #'
 #' @param ... For `beta_in()` and `beta_known()`: one-sided formulas, numeric vectors or matrices.
-#'   For `beta_blocks()`: one argument for each block, which is a `beta_in()`, a `beta_known()`, or
-#'   a formula, list of formulas or matrix that stands for a `beta_in()`.
+#'   For `beta_blocks()`: one argument for each block, which is a `beta_in()`, a `beta_known()`, a
+#'   `beta_free()`, or a formula, list of formulas or matrix that stands for a `beta_in()`.
 #' @param relations Whole numbers: how many relations each block has, recycled. A `beta_known()`
 #'   block always has as many as it names.
 #' @param h A numeric matrix with one column for each relation, or those columns stacked in a
@@ -51,6 +51,9 @@
 #' model_probs(fit, by = c("rank", "beta"))
 #'
 #' beta_blocks(beta_known(~ consumption - gdp), beta_in(~investment, ~gdp))
+#'
+#' # One relation without investment and one free, as in urca::bh6lrtest()
+#' beta_blocks(beta_in(~consumption, ~gdp), beta_free())
 #'
 #' # consumption + b * gdp and investment + b * gdp, with one coefficient b
 #' beta_linear(h = cbind(c(1, 0, 0), c(0, 1, 0)), H = c(0, 0, 1, 0, 0, 1))
@@ -87,8 +90,11 @@ beta_blocks <- function(..., relations = 1) {
     if (!inherits(block, "cointbma_beta")) {
       block <- beta_in(block)
     }
+    if (block$kind == "free") {
+      return(list(relations = relations))
+    }
     if (!block$kind %in% c("restricted", "known")) {
-      fail("A block must be a `beta_in()`, a `beta_known()`, formulas or a matrix.")
+      fail("A block must be a `beta_in()`, a `beta_known()`, a `beta_free()`, formulas or a matrix.")
     }
     part <- block$parts[[1]]
     if (block$kind == "restricted" && relations > ncol(part$basis)) {
@@ -204,6 +210,9 @@ format.cointbma_beta <- function(x, ...) {
   describe_part <- function(part) {
     if (!is.null(part$h)) {
       return(sprintf("  %d elements and %d free parameters", length(part$h), ncol(part$free)))
+    }
+    if (is.null(part$basis)) {
+      return(sprintf("  %d free", part$relations))
     }
     lead <- if (isTRUE(part$known)) "known" else paste(part$relations %||% "all", "in the span of")
     sprintf("  %s: %s", lead, paste(apply(part$basis, 2, format_relation), collapse = "; "))

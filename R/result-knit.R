@@ -113,6 +113,7 @@ column_words <- c(
   short_run = "Short-run tightness", rmse = "RMSE", crps = "CRPS", pit = "PIT", tre = "TRE",
   prior_sd = "Prior standard deviation", exogenous_mean = "Mean if exogenous",
   exogenous_sd = "Standard deviation if exogenous", f = "F statistic",
+  critical = "Critical value at 5%", imaginary = "Imaginary part", real = "Real part",
   p_omitted = "p-value of the omitted instruments"
 )
 

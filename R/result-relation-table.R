@@ -66,15 +66,33 @@ term_label <- function(names) {
 }
 
 # A table of posterior `part`, "beta" or "alpha", with the estimates of `ml` beside it.
-with_classical <- function(table, ml, part, level) {
-  classical <- ml_relations(ml, part, normalize = attr(table, "normalize"), level = level)
+# A restricted term that `ml` lacks comes from the case that has it, as in the posterior.
+with_classical <- function(table, ml, part, level, interval = "asymptotic",
+                           run = check_run(1, FALSE)) {
+  terms <- make.unique(relation_rows(ml$design))[ncol(ml$design$y) + 1:2]
+  cases <- c("restricted_const", "restricted_trend")
+  borrowed <- terms %in% table$variable & cases != ml$deterministic
+  models <- c(list(ml), lapply(cases[borrowed], function(case) {
+    unsampled <- replace(ml$bootstrap, "replications", 0L)
+    other <- new_johansen(ml$data, ml$design, case, ml$rank, list(), unsampled, run)
+    replace(other, "bootstrap", ml["bootstrap"])
+  }))
+  tables <- lapply(models, function(model) {
+    ml_relations(model, part, NULL, attr(table, "normalize"), level, interval, NULL, NULL, run)
+  })
+  classical <- do.call(rbind, lapply(tables, plain_table))
   key <- function(table) paste(table$relation, table$variable)
   rows <- match(key(table), key(classical))
   table[classical_columns] <- take_rows(as.list(classical)[c("estimate", "lower", "upper")], rows)
-  attr(table, "notes") <- c(attr(table, "notes"), sprintf(
-    "ML is maximum likelihood without restrictions or breaks, with %s in levels and %s.",
-    counted(ml$design$lags, "lag"), case_words[[ml$deterministic]]
-  ))
+  attr(table, "notes") <- c(
+    attr(table, "notes"),
+    sprintf(
+      "ML is maximum likelihood without restrictions or breaks, with %s in levels and %s.",
+      counted(ml$design$lags, "lag"), case_words[[ml$deterministic]]
+    ),
+    sprintf("Its `%s` comes from the model with %s.", terms, case_words[cases])[borrowed],
+    attr(tables[[1]], "notes")[-1]
+  )
   table
 }
 

@@ -21,8 +21,8 @@ beta_linear(h, H)
 }
 \arguments{
 \item{...}{For \code{beta_in()} and \code{beta_known()}: one-sided formulas, numeric vectors or matrices.
-For \code{beta_blocks()}: one argument for each block, which is a \code{beta_in()}, a \code{beta_known()}, or
-a formula, list of formulas or matrix that stands for a \code{beta_in()}.}
+For \code{beta_blocks()}: one argument for each block, which is a \code{beta_in()}, a \code{beta_known()}, a
+\code{beta_free()}, or a formula, list of formulas or matrix that stands for a \code{beta_in()}.}
 
 \item{relations}{Whole numbers: how many relations each block has, recycled. A \code{beta_known()}
 block always has as many as it names.}
@@ -38,7 +38,7 @@ A hypothesis of class \code{cointbma_beta}.
 }
 \description{
 Hypotheses for the \code{beta} argument of \code{\link[=cointbma]{cointbma()}}, which takes one of them, or a named list of
-them to average over.
+them to average over. \code{\link[=johansen]{johansen()}} takes one, and tests it.
 }
 \details{
 \itemize{
@@ -46,9 +46,9 @@ them to average over.
 \item \code{beta_in()}: every relation is a combination of the given ones, \eqn{\beta = H \psi}. This is
 the hypothesis of \code{urca::blrtest()}. The rank can be up to the number given.
 \item \code{beta_known()}: the given relations hold exactly, and any others are free. The rank is at
-least the number given.
+least the number given. This is the hypothesis of \code{urca::bh5lrtest()}.
 \item \code{beta_blocks()}: \eqn{\beta = (H_1 \psi_1, \ldots, H_l \psi_l)}, each block with its own
-restriction. The rank is the total number of relations.
+restriction, or with none if it is \code{beta_free()}. The rank is the total number of relations.
 \item \code{beta_linear()}: \eqn{\mathrm{vec}(\beta) = h + H \psi}{vec(beta) = h + H psi}, as in Warne
 (2006). The restrictions must identify \eqn{\beta}, and may link different relations.
 }
@@ -84,6 +84,9 @@ fit <- cointbma(y, beta = list(free = beta_free(), ratios = ratios), draws = 0)
 model_probs(fit, by = c("rank", "beta"))
 
 beta_blocks(beta_known(~ consumption - gdp), beta_in(~investment, ~gdp))
+
+# One relation without investment and one free, as in urca::bh6lrtest()
+beta_blocks(beta_in(~consumption, ~gdp), beta_free())
 
 # consumption + b * gdp and investment + b * gdp, with one coefficient b
 beta_linear(h = cbind(c(1, 0, 0), c(0, 1, 0)), H = c(0, 0, 1, 0, 0, 1))

@@ -16,10 +16,11 @@ compare_classical(
   normalize = NULL,
   level = 0.9,
   bootstrap = 999,
-  wild = FALSE,
+  wild = NULL,
   seed = NULL,
   threads = NULL,
-  progress = interactive()
+  progress = interactive(),
+  interval = "asymptotic"
 )
 
 \method{print}{cointbma_comparison}(x, ...)
@@ -46,8 +47,8 @@ over any that restrictions rule out.}
 
 \item{bootstrap}{A whole number: the samples behind each bootstrap p-value. 0 skips them.}
 
-\item{wild}{\code{TRUE} to give each period's residuals a random sign, which allows for changing
-variance. \code{FALSE} draws periods with replacement.}
+\item{wild}{\code{TRUE} or \code{FALSE}: whether to use the wild bootstrap of \code{\link[=johansen]{johansen()}}. \code{NULL} uses it
+if the fit's adaptive volatility found that the size of the errors moves.}
 
 \item{seed}{A whole number, or \code{NULL} for the fit's own seed.}
 
@@ -55,6 +56,9 @@ variance. \code{FALSE} draws periods with replacement.}
 per processor.}
 
 \item{progress}{\code{TRUE} or \code{FALSE}: whether long calls show a progress bar.}
+
+\item{interval}{A string: the kind of classical interval for the relations; see
+\link{johansen_estimates}.}
 
 \item{x}{A result of \code{compare_classical()}, or for \code{plot()} also its \code{relations}.}
 
@@ -68,9 +72,11 @@ A list of data frames, without those that the fit gives no occasion for:
 and \code{p_bootstrap}.
 \item \code{lags} and \code{deterministic}: \code{prior} and \code{posterior}, and \code{aic}, \code{hq} and \code{bic}.
 \item \code{restrictions}: each \code{feature} and \code{hypothesis}, its \code{prior} and \code{posterior} given the rank,
-and its likelihood-ratio test against the free model, if \code{\link[=johansen]{johansen()}} has one.
+and its likelihood-ratio test against the free model, unless it cannot hold in the classical
+model's deterministic case or restricts nothing.
 \item \code{relations}: the table of \code{\link[=cointegrating_vectors]{cointegrating_vectors()}} with the unrestricted \code{ml_estimate},
-\code{ml_lower} and \code{ml_upper}.
+\code{ml_lower} and \code{ml_upper}. A restricted constant or trend that the classical model lacks comes
+from the case that has it, as it does on the Bayesian side.
 }
 
 \code{plot()} returns a ggplot of the ranks, or of the relations.
@@ -81,7 +87,8 @@ Sets a fit's probabilities and relations beside what \code{\link[=johansen]{joha
 \details{
 The probabilities average over all of the fit's models. A classical analysis has to fix the lag
 order and the deterministic case, and here takes the most probable of each unless told otherwise.
-It has no break, and a constant covariance. To compare like with like, fit one lag order and one
+It has no break, and a constant covariance: observations that the fit leaves out stay out, but
+all others have the same weight, as in urca. To compare like with like, fit one lag order and one
 case.
 
 Both sides explain the rows after the fit's largest lag order. With a lower order the statistics

@@ -18,7 +18,8 @@ johansen(
   wild = FALSE,
   seed = NULL,
   threads = NULL,
-  progress = interactive()
+  progress = interactive(),
+  time = NULL
 )
 }
 \arguments{
@@ -36,9 +37,10 @@ regressors, such as dummies.}
 
 \item{rank}{A whole number: the rank at which to estimate the model. \code{NULL} for the tests alone.}
 
-\item{beta}{A \code{\link[=beta_in]{beta_in()}}, or \code{NULL} for free relations.}
+\item{beta}{A \code{\link[=beta_in]{beta_in()}}, \code{\link[=beta_known]{beta_known()}}, \code{\link[=beta_blocks]{beta_blocks()}} or \code{\link[=beta_linear]{beta_linear()}}, or \code{NULL} for free
+relations.}
 
-\item{exogeneity}{An \code{\link[=exo_weak]{exo_weak()}} for the long run or an \code{\link[=exo_loadings]{exo_loadings()}}, or \code{NULL} for free
+\item{exogeneity}{An \code{\link[=exo_weak]{exo_weak()}}, \code{\link[=exo_strong]{exo_strong()}} or \code{\link[=exo_loadings]{exo_loadings()}}, or \code{NULL} for free
 loadings.}
 
 \item{long_run_exog}{Character: the columns of \code{exog} that belong in the cointegrating
@@ -57,6 +59,9 @@ Results do not depend on the number of threads.}
 per processor.}
 
 \item{progress}{\code{TRUE} or \code{FALSE}: whether long calls show a progress bar.}
+
+\item{time}{Character: the names of the columns that hold the dates. \code{NULL} finds them, and
+\code{FALSE} says that there are none; see \link{cointbma_input}.}
 }
 \value{
 A list of class \code{cointbma_johansen}, which \code{\link[=saveRDS]{saveRDS()}} can store. Its elements include:
@@ -65,14 +70,16 @@ A list of class \code{cointbma_johansen}, which \code{\link[=saveRDS]{saveRDS()}
 \item \code{rank_tests}, a data frame with \code{test} (\code{"trace"} or \code{"max_eigenvalue"}), \code{rank},
 \code{eigenvalue}, \code{statistic}, \code{p_asymptotic} and \code{p_bootstrap};
 \item \code{restriction_tests}, \code{NULL} or a data frame with \code{test} (\code{"beta"}, \code{"exogeneity"} or
-\code{"both"}), \code{rank}, \code{statistic}, \code{df}, \code{p_asymptotic} and \code{p_bootstrap}.
+\code{"both"}), \code{rank}, \code{statistic}, \code{df}, \code{p_asymptotic} and \code{p_bootstrap};
+\item \code{identification}, with a restriction on \code{beta}: a data frame with \code{relation}, \code{identified}
+and \code{missing}, the number of restrictions that it lacks.
 }
 }
 \description{
 Tests the cointegrating rank of one vector error correction model and, given a \code{rank}, estimates
 it and tests restrictions on it. The statistics are those of \code{urca::ca.jo()}, \code{blrtest()},
-\code{alrtest()} and \code{ablrtest()}, for all five deterministic cases, any lag order from 1, and one
-series or many.
+\code{alrtest()}, \code{ablrtest()}, \code{bh5lrtest()} and \code{bh6lrtest()}, for all five deterministic cases, any
+lag order from 1, and one series or many.
 }
 \section{Rank tests}{
 
@@ -101,6 +108,22 @@ With \code{beta} or \code{exogeneity} the estimate is restricted, and each restr
 the free model of the same rank. With both, they are also tested together. The rank tests are
 always those of the free model. The joint test's degrees of freedom are the sum of the other two;
 \code{ablrtest()} in urca 1.3-3 counts \code{rank} fewer if there is a restricted constant or trend.
+\code{\link[=anova.cointbma_johansen]{anova.cointbma_johansen()}} tests one restriction given others.
+
+Under \code{\link[=beta_known]{beta_known()}}, \code{\link[=beta_blocks]{beta_blocks()}} and \code{\link[=beta_linear]{beta_linear()}} the relations have restrictions of
+their own. The likelihood may then have several peaks, so Newton's method climbs from several
+starts and the highest is kept; no seed is involved. This is the maximum that a switching
+algorithm seeks. \code{bh6lrtest()} in urca 1.3-3 stops short of it, and so reports a larger
+statistic.
+
+The degrees of freedom are the dimensions that the set of cointegrating spaces loses, found from
+the rank of a Jacobian. They are right whether or not the restrictions identify the relations.
+Restrictions that only identify them have none, and no p-value. \code{identification} says how many
+more restrictions each relation would need to meet the rank condition of Johansen (1995, chapter
+5). Where some are missing, as many coefficients are set to 0, which does not change the fit.
+
+\code{\link[=exo_strong]{exo_strong()}} also drops the other series' lagged differences from the exogenous equations, and
+\code{short_run = TRUE} sets the covariances between the two groups to 0. Both count in the test.
 }
 
 \examples{
@@ -109,6 +132,10 @@ johansen(y, lags = 2, seed = 1)
 
 ratios <- beta_in(~ consumption - gdp, ~ investment - gdp)
 johansen(y, lags = 2, rank = 1, beta = ratios, bootstrap = 199, seed = 1)$restriction_tests
+
+# One known relation, and one in which only investment and GDP appear
+each <- beta_blocks(beta_known(~ consumption - gdp), beta_in(~investment, ~gdp))
+johansen(y, rank = 2, beta = each, bootstrap = 0)
 }
 \references{
 Johansen, S. (1995). \emph{Likelihood-Based Inference in Cointegrated Vector Autoregressive Models}.
@@ -116,6 +143,7 @@ Johansen, S. (1995). \emph{Likelihood-Based Inference in Cointegrated Vector Aut
 Warne, A. (2006). Bayesian inference in cointegrated VAR models. ECB Working Paper 692.
 }
 \seealso{
-\link{johansen_estimates} and \link{johansen_dynamics} for what follows from the estimate,
-and \code{\link[=compare_classical]{compare_classical()}}.
+\link{johansen_estimates}, \link{johansen_dynamics} and \link{johansen_relations} for what follows from
+the estimate; \code{\link[=residual_tests]{residual_tests()}}, \code{\link[=companion_roots]{companion_roots()}}, \code{\link[=constancy_tests]{constancy_tests()}} and \code{\link[=series_tests]{series_tests()}}
+to check it; \code{\link[=as_vec2var]{as_vec2var()}} and \code{\link[=compare_classical]{compare_classical()}}.
 }

@@ -17,7 +17,18 @@
 \usage{
 \method{coef}{cointbma_johansen}(object, level = 0.9, ...)
 
-\method{cointegrating_vectors}{cointbma_johansen}(fit, rank = NULL, normalize = NULL, level = 0.9, ...)
+\method{cointegrating_vectors}{cointbma_johansen}(
+  fit,
+  rank = NULL,
+  normalize = NULL,
+  level = 0.9,
+  ...,
+  interval = "asymptotic",
+  bootstrap = NULL,
+  seed = NULL,
+  threads = NULL,
+  progress = interactive()
+)
 
 \method{cointegrating_loadings}{cointbma_johansen}(fit, rank = NULL, normalize = NULL, level = 0.9, ...)
 
@@ -52,6 +63,18 @@
 coefficient 1 in its own relation and 0 in the others. \code{NULL} takes the first series, passing
 over any that restrictions rule out.}
 
+\item{interval}{A string: \code{"asymptotic"}, \code{"profile"} or \code{"percentile_t"}.}
+
+\item{bootstrap}{A whole number: the samples behind a percentile-t interval. \code{NULL} for as many
+as \code{\link[=johansen]{johansen()}} was given, or 999 if it was given none.}
+
+\item{seed}{A whole number, or \code{NULL} for the seed that \code{\link[=johansen]{johansen()}} used, if any.}
+
+\item{threads}{A whole number, or \code{NULL} for the option \code{cointbma.threads} or else one thread
+per processor.}
+
+\item{progress}{\code{TRUE} or \code{FALSE}: whether long calls show a progress bar.}
+
 \item{type}{A string: fit the \code{"levels"} of the series, or their \code{"differences"}.}
 
 \item{conf.int}{\code{TRUE} or \code{FALSE}: whether to give intervals.}
@@ -84,10 +107,33 @@ are normal. Those of everything but \eqn{\beta} take \eqn{\beta} as known. The e
 is the residuals' cross products over their number, so standard errors are a little smaller than
 those of \code{urca::cajorls()}, which corrects for degrees of freedom.
 }
+\section{Relations under restrictions}{
+
+Without restrictions, or under \code{\link[=beta_in]{beta_in()}}, each variable in \code{normalize} has the coefficient 1 in
+its own relation and 0 in the others. Under \code{\link[=beta_known]{beta_known()}}, \code{\link[=beta_blocks]{beta_blocks()}} and \code{\link[=beta_linear]{beta_linear()}},
+each relation keeps its restrictions, and any scale that they give it. \code{normalize} then only
+names the variable that has the coefficient 1 in each, and may repeat one. Zeros are added only
+to relations that the restrictions do not identify.
+}
+
+\section{Intervals for beta}{
+
+These are the three classical bands in Table 4 of Warne (2006).
+\itemize{
+\item \code{"asymptotic"}: the estimate plus or minus a multiple of its standard error, which takes the
+loadings as known. In short samples it is too narrow, often by half.
+\item \code{"profile"}: the values around the estimate that a likelihood-ratio test does not reject, with
+all other parameters estimated again. A limit is infinite if the likelihood never falls enough.
+\item \code{"percentile_t"}: the estimate less its standard error times the quantiles of the t-ratio in
+the bootstrap of \code{\link[=johansen]{johansen()}}.
+}
+}
+
 \examples{
 y <- log(us_macro[, c("consumption", "gdp")])
 ml <- johansen(y, rank = 1, bootstrap = 0)
 coef(ml)
 cointegrating_vectors(ml)
+cointegrating_vectors(ml, interval = "profile")
 glance(ml)
 }

@@ -79,3 +79,6 @@ y <- log(us_macro[, c("consumption", "investment", "gdp")])
 fit <- cointbma(y, rank = 2, lags = 2, draws = 1000, seed = 1)
 plot(persistence_profile(fit, horizon = 40))
 }
+\seealso{
+\link{johansen_relations} for a maximum likelihood estimate.
+}

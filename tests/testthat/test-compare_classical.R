@@ -26,7 +26,10 @@ test_that("both sides are what their own functions give, on the same sample", {
 
   tests <- alone(beta = demand, exogeneity = rates)$restriction_tests
   expect_equal(both$restrictions$hypothesis, c("free", "demand", "none", "weak", "strong"))
-  expect_equal(both$restrictions$statistic, c(NA, tests$statistic[1], NA, tests$statistic[2], NA))
+  strong <- alone(exogeneity = exo_strong("IBO"))$restriction_tests$statistic
+  expect_equal(
+    both$restrictions$statistic, c(NA, tests$statistic[1], NA, tests$statistic[2], strong)
+  )
   given <- model_probs(subset(fit, rank == 1, draws = 0), "beta")
   expect_equal(both$restrictions[1:2, "prior"], given$prior)
   expect_equal(both$restrictions[1:2, "posterior"], given$posterior)
@@ -38,9 +41,29 @@ test_that("both sides are what their own functions give, on the same sample", {
   # Per period, and without the terms that all cases share.
   gap <- (AIC(alone()) - AIC(johansen(y[-1, ], 2, "const", 4, rank = 1, bootstrap = 0))) / 52
   expect_equal(-diff(both$deterministic$aic[2:3]), gap)
-  expect_output(print(both), "ml_estimate")
+  expect_output(print(both), "Relation 1, ML")
   expect_s3_class(ggplot2::ggplot_build(plot(both)), "ggplot_built")
   expect_s3_class(ggplot2::ggplot_build(plot(both$relations)), "ggplot_built")
+})
+
+test_that("known relations have tests, and restricted terms have estimates", {
+  y <- danish_money()
+  known <- beta_known(~ IBO - IDE)
+  fit <- cointbma(
+    y, 2, 2, c("restricted_const", "const"), list(free = beta_free(), spread = known),
+    draws = 1000, seed = 1
+  )
+  both <- compare_classical(
+    fit, deterministic = "const", normalize = c("LRM", "IBO"), bootstrap = 0, interval = "profile"
+  )
+  alone <- function(...) johansen(y, rank = 2, bootstrap = 0, ...)
+  expect_equal(both$restrictions$statistic[2], alone(beta = known)$restriction_tests$statistic)
+  theirs <- cointegrating_vectors(
+    alone(deterministic = "restricted_const"), normalize = c("LRM", "IBO"), interval = "profile"
+  )
+  expect_equal(
+    both$relations$ml_lower[both$relations$variable == "const"], theirs$lower[c(5, 10)]
+  )
 })
 
 test_that("tables that a fit gives no occasion for are left out", {

@@ -1,4 +1,5 @@
-//! Maximum likelihood, and the posterior information criterion.
+//! Maximum likelihood, tests of residuals, and the posterior information criterion.
 
+pub mod diagnostics;
 pub mod johansen;
 pub mod pic;

@@ -1,12 +1,13 @@
 //! The recursive bootstrap from a model estimated under the hypothesis (Cavaliere, Rahbek and
 //! Taylor 2012).
 
-use super::{Estimate, Johansen, RankTest, Specification};
+use super::{Johansen, RankTest, Specification, VecmEstimate};
 use crate::control::Control;
 use crate::dynamics::var::DrawsMut;
-use crate::linalg::Mat;
+use crate::linalg::{Mat, MatRef};
 use crate::model::design::{Data, Moments};
 use crate::numerics::random::Seed;
+use crate::numerics::summary::quantiles;
 use crate::{Error, Result};
 use rand::RngExt;
 use rayon::prelude::*;
@@ -25,7 +26,7 @@ pub struct Bootstrap<'a> {
 /// An estimate with its centred residuals.
 struct Resampler<'a> {
     bootstrap: Bootstrap<'a>,
-    estimate: Estimate,
+    estimate: VecmEstimate,
     residuals: Mat,
 }
 
@@ -83,9 +84,55 @@ impl<'a> Bootstrap<'a> {
         })
     }
 
+    /// What `measure` makes of each sample of the model at this rank, and of its fit.
+    pub(super) fn measure<T: Send>(
+        &self,
+        fit: &Johansen,
+        rank: usize,
+        control: &Control,
+        measure: impl Fn(&Data<'_>, &Johansen) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        let source = self.source(fit, rank)?;
+        control.expect(self.replications);
+        let one = |index| {
+            source.replicate(index, control, |data, moments| {
+                measure(data, &Johansen::new(data, moments, &fit.specification)?)
+            })
+        };
+        (0..self.replications).into_par_iter().map(one).collect()
+    }
+
+    /// The lower and upper percentile-t limits of each coefficient of [`Johansen::normalise`].
+    pub fn percentile_t_limits(
+        &self,
+        fit: &Johansen,
+        on: &[usize],
+        level: f64,
+        control: &Control,
+    ) -> Result<[Mat; 2]> {
+        let found = fit.normalise(on)?.beta;
+        let (rows, rank) = found.estimate.shape();
+        let samples = self.measure(fit, rank, control, |_, refit| Ok(refit.normalise(on)?.beta))?;
+        let limit = |i: usize, j: usize, probability: f64| {
+            let (centre, error) = (found.estimate[(i, j)], found.error[(i, j)]);
+            if error == 0.0 {
+                return centre;
+            }
+            let mut ratios: Vec<f64> = (samples.iter())
+                .map(|sample| (sample.estimate[(i, j)] - centre) / sample.error[(i, j)])
+                .collect();
+            // The order statistic number `(B + 1) p`, at which a pivot's interval is exact.
+            let count = ratios.len() as f64;
+            let position = ((count + 1.0) * probability - 1.0) / (count - 1.0);
+            centre - error * quantiles(&mut ratios, &[position.clamp(0.0, 1.0)])[0]
+        };
+        Ok([1.0 + level, 1.0 - level]
+            .map(|twice| Mat::from_fn(rows, rank, |i, j| limit(i, j, twice / 2.0))))
+    }
+
     fn source(&self, fit: &Johansen, rank: usize) -> Result<Resampler<'a>> {
         let estimate = fit.estimate(rank)?;
-        let mut residuals = estimate.residuals(&self.data);
+        let mut residuals = used_rows(&self.data, estimate.residuals(&self.data).as_ref());
         for column in residuals.col_iter_mut() {
             let mean = column.as_ref().sum() / column.nrows() as f64;
             column.iter_mut().for_each(|residual| *residual -= mean);
@@ -96,6 +143,14 @@ impl<'a> Bootstrap<'a> {
             residuals,
         })
     }
+}
+
+/// The rows of `values`, one for each row of the sample, that are not left out.
+pub(super) fn used_rows(data: &Data<'_>, values: MatRef<'_>) -> Mat {
+    let rows: Vec<usize> = data.used_rows().collect();
+    Mat::from_fn(rows.len(), values.ncols(), |i, j| {
+        values[(rows[i] - data.sample().start, j)]
+    })
 }
 
 impl Resampler<'_> {
@@ -110,8 +165,13 @@ impl Resampler<'_> {
             data, wild, seed, ..
         } = self.bootstrap;
         let (mut rng, mut y) = (seed.derive("bootstrap").stream(index), data.y.to_owned());
-        for (position, row) in data.sample().enumerate() {
-            let (from, sign) = if wild {
+        let mut own = 0..;
+        for row in data.sample() {
+            // A row that was left out has no residual of its own, and borrows one.
+            let position = (wild && data.weight(row) > 0.0)
+                .then(|| own.next())
+                .flatten();
+            let (from, sign) = if let Some(position) = position {
                 (position, if rng.random() { 1.0 } else { -1.0 })
             } else {
                 (rng.random_range(0..self.residuals.nrows()), 1.0)

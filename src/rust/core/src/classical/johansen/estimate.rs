@@ -8,7 +8,7 @@ use crate::{Error, Result};
 
 /// A VAR that owns its matrices, which are those of [`Var`].
 #[derive(Clone, Debug)]
-pub struct Estimate {
+pub struct VecmEstimate {
     pub layout: Layout,
     pub lags: usize,
     pub coefficients: Mat,
@@ -18,7 +18,7 @@ pub struct Estimate {
     pub beta: Mat,
 }
 
-impl Estimate {
+impl VecmEstimate {
     fn var(&self) -> Var<'_> {
         Var {
             layout: self.layout,

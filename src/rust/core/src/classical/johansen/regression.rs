@@ -1,76 +1,18 @@
 //! The reduced-rank regression, from the data's triangular factor.
 
-use super::{Estimate, RankTest};
+use super::identification::cannot_normalise;
+use super::{RankTest, Specification, VecmEstimate};
+use crate::control::Control;
+use crate::inference::beta_kernel::modes::highest;
+use crate::inference::beta_kernel::target::{Forms, Target, powers};
 use crate::linalg::{
-    Mat, MatRef, Scale, Singular, add_product, complement, hstack, log_gram, mul, selection,
+    Mat, MatRef, Scale, Singular, add_product, complement, hstack, log_gram, mul, pick_columns,
     solve_lower, solve_upper, triangular_factor, vstack,
 };
 use crate::model::design::{Data, Layout, Moments};
-use crate::model::{Block, Deterministic, ReducedRank, Restriction};
+use crate::model::{ReducedRank, Span};
 use crate::{Error, Result};
 use std::f64::consts::TAU;
-
-/// Everything about a model but its rank.
-#[derive(Clone, Debug)]
-pub struct Specification {
-    /// The order of the VAR in levels. The sample is that of the data's layout, whose order may be
-    /// higher.
-    pub lags: usize,
-    pub deterministic: Deterministic,
-    /// The span in which every relation lies, if it is restricted.
-    pub relations: Option<Block>,
-    /// A basis of the space in which the loadings lie, if it is restricted.
-    pub adjusting: Option<Mat>,
-}
-
-impl Specification {
-    /// With nothing restricted.
-    pub fn free(lags: usize, deterministic: Deterministic) -> Self {
-        Self {
-            lags,
-            deterministic,
-            relations: None,
-            adjusting: None,
-        }
-    }
-
-    /// `Z2`, `Z1` and `Z0` as combinations of the columns of [`Moments`], and the width of `Z2`.
-    fn columns(&self, data: &Data<'_>) -> (Mat, usize) {
-        let (layout, case) = (data.layout, self.deterministic);
-        let (constant, width) = (layout.constant(), layout.differences().end);
-        let pick = |chosen: Vec<usize>| selection(width, &chosen);
-        let short = pick(
-            (constant..constant + case.unrestricted_terms())
-                .chain(layout.exog().start..layout.regressors_for(self.lags))
-                .collect(),
-        );
-        let block = self.relations.clone().unwrap_or_else(|| {
-            Restriction::free(layout.relation_rows(), constant).0[case as usize].remove(0)
-        });
-        let basis = block.span.basis();
-        let mut wandering = Mat::zeros(width, basis.ncols());
-        wandering.subrows_mut(0, basis.nrows()).copy_from(basis);
-        if case.unrestricted_terms() > 0 || (case.terms() > 0 && block.free_terms[0]) {
-            // A free constant absorbs the origin, so that large levels cost no digits.
-            let origin = data.origin(data.sample().start);
-            for j in 0..basis.ncols() {
-                let offset: f64 = (origin.iter().zip(basis.col(j).iter()))
-                    .map(|(origin, weight)| origin * weight)
-                    .sum();
-                wandering[(constant, j)] = -offset;
-            }
-        }
-        let restricted_terms = pick(
-            (case.unrestricted_terms()..case.terms())
-                .filter(|&term| block.free_terms[term])
-                .map(|term| constant + term)
-                .collect(),
-        );
-        let differences = pick(layout.differences().collect());
-        let blocks = [&short, &restricted_terms, &wandering, &differences];
-        (hstack(&blocks.map(Mat::as_ref)), short.ncols())
-    }
-}
 
 /// The solution of `Z0 = Z2 Phi + Z1 beta alpha' + E` for every rank.
 #[derive(Clone, Debug)]
@@ -86,14 +28,16 @@ pub struct Johansen {
     /// The upper triangular root of their cross products.
     pub(super) factor: Mat,
     /// The root of `Z1` and the equations that adjust, given `Z2` and those that do not.
-    adjusting: Mat,
-    /// `-log(1 - eigenvalue)`, descending.
+    pub(super) adjusting: Mat,
+    /// `-log(1 - eigenvalue)`, descending. Restrictions that differ by relation play no part.
     gains: Vec<f64>,
+    /// Under such restrictions, a basis of the best space.
+    space: Option<Mat>,
 }
 
 impl Johansen {
     pub fn new(data: &Data<'_>, moments: &Moments, specification: &Specification) -> Result<Self> {
-        let (layout, rows) = (data.layout, data.sample().len());
+        let (layout, rows) = (data.layout, data.observations());
         if !(1..=layout.lags).contains(&specification.lags) {
             return Err(Error::Invalid(format!(
                 "`lags` must be between 1 and {}.",
@@ -109,10 +53,19 @@ impl Johansen {
         }
         let long = size - short - layout.series;
         let partialled = factor.submatrix(short, short, size - short, size - short);
-        let adjusting = match &specification.adjusting {
-            Some(basis) => condition_on_the_rest(partialled, basis.as_ref()),
-            None => partialled.to_owned(),
+        let adjusting = match (&specification.adjusting, &specification.exogenous) {
+            (_, Some(block)) if block.short_run => {
+                let own = block.adjusting(layout.series).into_iter().map(|i| long + i);
+                let kept: Vec<usize> = (0..long).chain(own).collect();
+                triangular_factor(pick_columns(partialled, &kept).as_ref())
+            }
+            (Some(basis), _) => condition_on_the_rest(partialled, basis.as_ref()),
+            (None, _) => partialled.to_owned(),
         };
+        let space = specification.by_relation.as_ref().map(|each| {
+            let (spans, shape) = (&each.identified.spans, (long, each.identified.on.len()));
+            highest_space(adjusting.as_ref(), shape, rows, spans, &Control::default())
+        });
         let mut gains = Vec::new();
         reduced_rank(adjusting.as_ref(), long)
             .squares(&mut gains, &mut [Mat::new(), Mat::new()])?;
@@ -125,6 +78,7 @@ impl Johansen {
             columns,
             factor,
             adjusting,
+            space: space.transpose()?,
             gains: gains.into_iter().take(long).map(f64::ln_1p).collect(),
         })
     }
@@ -152,7 +106,8 @@ impl Johansen {
     /// inside the relations, which change the limit distribution.
     pub fn asymptotic_p_value(&self, test: RankTest, rank: usize) -> f64 {
         let model = &self.specification;
-        if self.layout.long_run_exog > 0 || model.relations.is_some() || model.adjusting.is_some() {
+        let restricted = model.relations.is_some() || model.adjusting.is_some();
+        if self.layout.long_run_exog > 0 || restricted || self.space.is_some() {
             return f64::NAN;
         }
         let trends = self.layout.series - rank;
@@ -177,32 +132,70 @@ impl Johansen {
         Ok(self.max_rank())
     }
 
-    /// The maximised Gaussian log likelihood, for a rank up to [`Self::max_rank`].
+    /// The maximised Gaussian log likelihood, for a rank up to [`Self::max_rank`]. NaN at a
+    /// rank for which the restrictions are not meant.
     pub fn log_likelihood(&self, rank: usize) -> f64 {
         let (n, rows) = (self.layout.series, self.rows as f64);
-        let differences =
-            (self.factor).submatrix(self.short, self.short + self.long, self.long + n, n);
-        let log_det = log_gram(differences) - self.gain(rank);
+        let log_det = self.log_det_without_relations() - self.gain(rank);
         -rows / 2.0 * (n as f64 * (1.0 + (TAU / rows).ln()) + log_det)
     }
 
-    /// The free parameters of the mean, which leaves out the covariance.
-    pub fn parameters(&self, rank: usize) -> usize {
-        let equations = self.adjusting.ncols() - self.long;
-        self.layout.series * self.short + rank * (self.long + equations - rank)
+    /// The free parameters, less the `n (n + 1) / 2` of a free covariance.
+    pub fn parameters(&self, rank: usize) -> f64 {
+        let in_beta = match &self.specification.by_relation {
+            Some(each) => each.identified.family.parameters(),
+            None => rank * (self.long - rank),
+        };
+        let in_alpha = rank * (self.adjusting.ncols() - self.long);
+        (self.layout.series * self.short + in_alpha + in_beta) as f64
+            - self.exogeneity_zeros() as f64
     }
 
     /// Twice the log likelihood that the restrictions cost, against the same model without them.
     pub(super) fn likelihood_ratio(&self, free: &Self, rank: usize) -> f64 {
-        (self.rows as f64 * (free.gain(rank) - self.gain(rank))).max(0.0)
+        (2.0 * (free.log_likelihood(rank) - self.log_likelihood(rank))).max(0.0)
     }
 
-    fn gain(&self, rank: usize) -> f64 {
-        self.gains[..rank].iter().sum()
+    /// By how much the relations lower the log determinant of the errors' covariance.
+    pub(super) fn gain(&self, rank: usize) -> f64 {
+        match &self.space {
+            Some(space) if space.ncols() == rank => {
+                gain_of(self.adjusting.as_ref(), space.as_ref())
+            }
+            Some(_) => f64::NAN,
+            None => self.gains[..rank].iter().sum(),
+        }
     }
 
-    /// The estimate at one rank. Its relations are Johansen's eigenvectors, strongest first.
-    pub fn estimate(&self, rank: usize) -> Result<Estimate> {
+    /// Whether the restrictions on beta allow the space of `beta`, which has the rows of beta.
+    pub fn allows(&self, data: &Data<'_>, moments: &Moments, beta: MatRef<'_>) -> Result<bool> {
+        let mut model = self.specification.clone();
+        if model.by_relation.is_none() {
+            model.restrict_each(
+                &[model.common_span(self.layout)],
+                self.layout,
+                beta.ncols(),
+                &[],
+            )?;
+        }
+        let fit = Self::new(data, moments, &model)?;
+        Ok(model.by_relation.is_some_and(|each| {
+            let used = |x: MatRef<'_>| {
+                pick_columns(x.transpose(), &each.rows)
+                    .transpose()
+                    .to_owned()
+            };
+            let mut space = used(beta);
+            solve_upper(used(fit.relation_map().as_ref()).as_ref(), space.as_mut());
+            (each.identified.family)
+                .member_in(space.as_ref(), fit.levels_root())
+                .is_some()
+        }))
+    }
+
+    /// The estimate at one rank. Its relations are Johansen's eigenvectors, strongest first,
+    /// unless restrictions tell them apart.
+    pub fn estimate(&self, rank: usize) -> Result<VecmEstimate> {
         let (layout, short, long) = (self.layout, self.short, self.long);
         let (n, regressors) = (layout.series, short + long);
         let (relations, loadings) = self.relations(rank)?;
@@ -210,12 +203,32 @@ impl Johansen {
         let mut unexplained = self.factor.subcols(regressors, n).to_owned();
         let levels = self.factor.subcols(short, long);
         add_product(unexplained.as_mut(), -1.0, levels, pi.as_ref());
-        let (mut phi, residual_root) = unexplained.as_mut().split_at_row_mut(short);
-        solve_upper(self.factor.submatrix(0, 0, short, short), phi.as_mut());
+        let mut phi = unexplained.subrows(0, short).to_owned();
+        let short_root = self.factor.submatrix(0, 0, short, short);
+        solve_upper(short_root, phi.as_mut());
+        self.restrict_marginal_model(&mut phi, &unexplained.subrows(short, long + n).to_owned());
+        add_product(
+            unexplained.subrows_mut(0, short),
+            -1.0,
+            short_root,
+            phi.as_ref(),
+        );
+        // Least squares leaves nothing but rounding error in the rows of `Z2`.
+        let exogenous = self.specification.exogenous.as_ref();
+        let first = if exogenous.is_some() { 0 } else { short };
+        let residual_root = unexplained.split_at_row(first).1;
         let stacked = vstack(&[phi.as_ref(), pi.as_ref()]);
         let map = (self.columns).submatrix(0, 0, layout.regressors(), regressors);
-        let squares = mul(residual_root.as_ref().transpose(), residual_root.as_ref());
-        Ok(Estimate {
+        let mut squares = mul(residual_root.transpose(), residual_root);
+        if let Some(block) = exogenous.filter(|block| block.short_run) {
+            let together = |i, j| block.series.contains(&i) == block.series.contains(&j);
+            squares = Mat::from_fn(
+                n,
+                n,
+                |i, j| if together(i, j) { squares[(i, j)] } else { 0.0 },
+            );
+        }
+        Ok(VecmEstimate {
             layout,
             lags: self.specification.lags,
             coefficients: mul(stacked.transpose(), map.transpose()),
@@ -227,23 +240,38 @@ impl Johansen {
 
     /// `beta` over the columns of `Z1`, and `alpha'`.
     pub(super) fn relations(&self, rank: usize) -> Result<(Mat, Mat)> {
-        if rank > self.max_rank() {
+        if rank > self.max_rank() || self.gain(rank).is_nan() {
             return Err(Error::Invalid(format!(
-                "The rank can be at most {}, not {rank}.",
-                self.max_rank()
+                "The model cannot have rank {rank} under its restrictions. Change the rank."
             )));
         }
         let (root, long) = (self.adjusting.as_ref(), self.long);
-        let vectors = reduced_rank(root, long).decompose()?.right;
-        let (vectors, scale) = (vectors.subcols(0, rank), (self.rows as f64).sqrt());
-        let cross = root.submatrix(0, long, long, root.ncols() - long);
-        let mut loadings = mul(vectors.transpose(), cross) * Scale(1.0 / scale);
-        if let Some(basis) = &self.specification.adjusting {
-            loadings = mul(loadings.as_ref(), basis.transpose());
-        }
-        let mut relations = vectors * Scale(scale);
-        solve_upper(root.submatrix(0, 0, long, long), relations.as_mut());
-        Ok((relations, loadings))
+        let (levels_root, cross, ..) = root.split_at(long, long);
+        let (relations, loadings) = match (&self.space, &self.specification.by_relation) {
+            (Some(space), Some(each)) => {
+                let found = (each.identified.family).member_in(space.as_ref(), levels_root);
+                let relations = found.ok_or_else(cannot_normalise)?;
+                let both = given_relations(root, relations.as_ref());
+                let (own, cross, ..) = both.split_at(rank, rank);
+                let mut loadings = cross.to_owned();
+                solve_upper(own, loadings.as_mut());
+                (relations, loadings)
+            }
+            _ => {
+                let vectors = reduced_rank(root, long).decompose()?.right;
+                let (vectors, scale) = (vectors.subcols(0, rank), (self.rows as f64).sqrt());
+                let mut relations = vectors * Scale(scale);
+                solve_upper(levels_root, relations.as_mut());
+                (
+                    relations,
+                    mul(vectors.transpose(), cross) * Scale(1.0 / scale),
+                )
+            }
+        };
+        Ok(match &self.specification.adjusting {
+            Some(basis) => (relations, mul(loadings.as_ref(), basis.transpose())),
+            None => (relations, loadings),
+        })
     }
 
     /// The columns of `Z1` as rows of beta, in which an unrestricted term is zero.
@@ -258,7 +286,42 @@ impl Johansen {
     }
 }
 
-fn reduced_rank(root: MatRef<'_>, long: usize) -> ReducedRank<'_> {
+/// The best space among those that the spans allow, by Newton's method from several starts. `root`
+/// is that of `Z1` and the differences, in `rows` observations.
+pub(super) fn highest_space(
+    root: MatRef<'_>,
+    (long, rank): (usize, usize),
+    rows: usize,
+    spans: &[Span],
+    control: &Control,
+) -> Result<Mat> {
+    // With the levels' cross products as its metric, the kernel is the concentrated likelihood.
+    let forms = Forms::new(root.submatrix(0, 0, long, long), root, long, rows as f64);
+    let target = Target::new(&forms, spans, rank)?;
+    let mut batch = target.batch();
+    if target.dimension() > 0 {
+        let peak = highest(&target, powers(rows as f64, 0), control)?;
+        batch = target.batch_at(&peak.chart.point(&target, None), &mut target.work());
+    }
+    let mut space = Mat::zeros(long, rank);
+    target.write_beta(&batch, 0, space.as_mut());
+    Ok(space)
+}
+
+/// From the root of `Z1` and the differences to that of these relations and the differences.
+fn given_relations(root: MatRef<'_>, relations: MatRef<'_>) -> Mat {
+    let (levels, differences) = root.split_at_col(relations.nrows());
+    triangular_factor(hstack(&[mul(levels, relations).as_ref(), differences]).as_ref())
+}
+
+/// By how much these relations lower the log determinant of the errors' covariance.
+pub(super) fn gain_of(root: MatRef<'_>, relations: MatRef<'_>) -> f64 {
+    let (long, rank) = relations.shape();
+    log_gram(root.split_at_col(long).1)
+        - log_gram(given_relations(root, relations).split_at(rank, rank).3)
+}
+
+pub(super) fn reduced_rank(root: MatRef<'_>, long: usize) -> ReducedRank<'_> {
     let (_, cross, _, residual_root) = root.split_at(long, long);
     ReducedRank {
         cross,

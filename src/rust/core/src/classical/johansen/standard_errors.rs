@@ -1,11 +1,12 @@
 //! Asymptotic standard errors (Johansen 1995, chapter 13).
 
-use super::Johansen;
+use super::identification::cannot_normalise;
+use super::{Johansen, LinearFamily};
+use crate::Result;
 use crate::linalg::{
-    Mat, MatRef, add_product, cholesky, complement, mul, orthonormal_basis, singular_values,
-    solve_lower, solve_right, triangular_factor,
+    Mat, MatRef, Scale, add_product, cholesky, complement, mul, orthonormal_basis, pick_columns,
+    singular_values, solve_lower, solve_right, triangular_factor,
 };
-use crate::{Error, Result};
 
 /// A matrix of estimates, and one of their standard errors.
 #[derive(Clone, Debug)]
@@ -14,7 +15,7 @@ pub struct StandardErrors {
     pub error: Mat,
 }
 
-/// The relations and loadings once some rows of beta are the identity matrix.
+/// The relations and loadings once beta is normalised.
 #[derive(Clone, Debug)]
 pub struct IdentifiedRelations {
     pub beta: StandardErrors,
@@ -37,16 +38,95 @@ impl Johansen {
         let relations = self.relations(rank)?.0;
         let by_relations = mul(by_levels.as_ref(), relations.as_ref());
         let through = quadratic_forms(self.relation_root(&relations), by_relations.transpose());
+        // The part of an error that the exogenous series explain meets only their regressors.
+        let kept = self.marginal_regressors();
+        let marginal = quadratic_forms(
+            triangular_factor(pick_columns(short_root, &kept).as_ref()),
+            pick_columns(self.columns.subrows(0, regressors), &kept).transpose(),
+        );
         Ok(Mat::from_fn(self.layout.series, regressors, |i, j| {
-            let own = covariance[(i, i)] * direct.col(j).squared_norm_l2();
-            (own + of_loadings[i] * through[j]).sqrt()
+            let conditional = of_loadings[i] * (direct.col(j).squared_norm_l2() + through[j]);
+            (conditional + (covariance[(i, i)] - of_loadings[i]).max(0.0) * marginal[j]).sqrt()
         }))
     }
 
-    /// Normalises relation `j` on row `on[j]` of beta; the rank is the length of `on`.
+    /// Makes the rows `on` of beta the identity matrix, so that the rank is the length of `on`.
+    /// Restrictions that differ by relation keep their own normalisation instead.
     pub fn normalise(&self, on: &[usize]) -> Result<IdentifiedRelations> {
+        let each = self
+            .specification
+            .by_relation
+            .as_ref()
+            .map(|each| &each.identified);
+        let rank = each.map_or(on.len(), |each| each.on.len());
+        let (estimate, mut relations) = (self.estimate(rank)?, self.relations(rank)?.0);
+        let mut alpha = estimate.alpha;
+        if each.is_none() {
+            let pivot = Mat::from_fn(rank, rank, |i, j| estimate.beta[(on[i], j)]);
+            let solved = solve_right(relations.as_ref(), pivot.as_ref());
+            relations = solved.map_err(|_| cannot_normalise())?;
+            alpha = mul(alpha.as_ref(), pivot.transpose());
+        }
+        let information = whitened_root(estimate.covariance.as_ref(), alpha.as_ref())?;
+        let beta = match each {
+            Some(each) => self.beta_in_family(&each.family, &relations, information),
+            None => self.beta_with_identity(on, &relations, information)?,
+        };
+        let identity = Mat::identity(rank, rank);
+        let by_relation = quadratic_forms(self.relation_root(&relations), identity.as_ref());
+        let by_equation = self.loading_variances(estimate.covariance.as_ref())?;
+        let error = Mat::from_fn(alpha.nrows(), rank, |i, j| {
+            (by_equation[i] * by_relation[j]).sqrt()
+        });
+        Ok(IdentifiedRelations {
+            beta,
+            alpha: StandardErrors {
+                estimate: alpha,
+                error,
+            },
+        })
+    }
+
+    /// The information on the parameters is `D' (alpha' Sigma^-1 alpha (x) S11) D`, where `D` has
+    /// their directions. `loadings` is the root of the first factor.
+    fn beta_in_family(
+        &self,
+        family: &LinearFamily,
+        relations: &Mat,
+        loadings: Mat,
+    ) -> StandardErrors {
+        let (rank, long, map) = (family.rank(), self.long, self.relation_map());
+        let mut stacked = Mat::zeros(rank * long, family.parameters());
+        for j in 0..rank {
+            let whitened = mul(self.levels_root(), family.directions(j));
+            for k in 0..=j {
+                let mut part = stacked.subrows_mut(k * long, long);
+                part += &whitened * Scale(loadings[(k, j)]);
+            }
+        }
+        let root = triangular_factor(stacked.as_ref());
+        let variances: Vec<Vec<f64>> = (0..rank)
+            .map(|j| {
+                quadratic_forms(
+                    root.clone(),
+                    mul(map.as_ref(), family.directions(j)).transpose(),
+                )
+            })
+            .collect();
+        StandardErrors {
+            estimate: mul(map.as_ref(), relations.as_ref()),
+            error: Mat::from_fn(map.nrows(), rank, |i, j| variances[j][i].sqrt()),
+        }
+    }
+
+    /// The closed form of [`Self::beta_in_family`] when the rows `on` are the identity matrix.
+    fn beta_with_identity(
+        &self,
+        on: &[usize],
+        relations: &Mat,
+        loadings: Mat,
+    ) -> Result<StandardErrors> {
         let rank = on.len();
-        let (estimate, relations) = (self.estimate(rank)?, self.relations(rank)?.0);
         let map = self.relation_map();
         // Column i is row i of beta, in coordinates where the levels are orthonormal.
         let mut rows = map.transpose().to_owned();
@@ -54,49 +134,31 @@ impl Johansen {
         let fixed = Mat::from_fn(self.long, rank, |i, j| {
             rows[(i, on[j])] / rows.col(on[j]).norm_l2()
         });
-        let span = orthonormal_basis(mul(self.levels_root(), relations.as_ref()).as_ref());
+        let whitened = mul(self.levels_root(), relations.as_ref());
+        let span = orthonormal_basis(whitened.as_ref());
         let overlap = singular_values(mul(fixed.transpose(), span.as_ref()).as_ref());
         if !overlap.is_ok_and(|values| values.iter().all(|&value| value > 1e-10)) {
-            return Err(Error::Invalid(
-                "The relations cannot be normalised on these series, because the restrictions \
-                 leave one out or tie two together. Name others in `normalize`."
-                    .into(),
-            ));
+            return Err(cannot_normalise());
         }
-        let pivot = Mat::from_fn(rank, rank, |i, j| estimate.beta[(on[i], j)]);
-        let relations = solve_right(relations.as_ref(), pivot.as_ref())?;
-        let alpha = mul(estimate.alpha.as_ref(), pivot.transpose());
-        let mut beta = mul(map.as_ref(), relations.as_ref());
-        for (j, &row) in on.iter().enumerate() {
-            beta.row_mut(row).fill(0.0);
-            beta[(row, j)] = 1.0;
-        }
-
-        let identity = Mat::identity(rank, rank);
-        let by_relation = quadratic_forms(self.relation_root(&relations), identity.as_ref());
-        let by_equation = self.loading_variances(estimate.covariance.as_ref())?;
-        let information = whitened_root(estimate.covariance.as_ref(), alpha.as_ref())?;
-        let by_loadings = quadratic_forms(information, identity.as_ref());
+        let by_loadings = quadratic_forms(loadings, Mat::identity(rank, rank).as_ref());
         let free = mul(complement(fixed.as_ref()).transpose(), rows.as_ref());
-        let beta_error = |i: usize, j: usize| match free.col(i).norm_l2() {
-            size if size <= 1e-10 * rows.col(i).norm_l2() => 0.0,
-            size => size * by_loadings[j].sqrt(),
-        };
-        Ok(IdentifiedRelations {
-            beta: StandardErrors {
-                error: Mat::from_fn(beta.nrows(), rank, beta_error),
-                estimate: beta,
-            },
-            alpha: StandardErrors {
-                error: Mat::from_fn(alpha.nrows(), rank, |i, j| {
-                    (by_equation[i] * by_relation[j]).sqrt()
-                }),
-                estimate: alpha,
-            },
-        })
+        let mut estimate = mul(map.as_ref(), relations.as_ref());
+        let mut error = Mat::zeros(estimate.nrows(), rank);
+        for (i, j) in (0..estimate.nrows()).flat_map(|i| (0..rank).map(move |j| (i, j))) {
+            let (size, negligible) = (free.col(i).norm_l2(), 1e-10 * rows.col(i).norm_l2());
+            if on.contains(&i) {
+                estimate[(i, j)] = f64::from(on[j] == i);
+            } else if size > negligible {
+                error[(i, j)] = size * by_loadings[j].sqrt();
+            } else if estimate[(i, j)].abs() <= negligible * whitened.col(j).norm_l2() {
+                // The restrictions make it zero, and the rest is rounding error.
+                estimate[(i, j)] = 0.0;
+            }
+        }
+        Ok(StandardErrors { estimate, error })
     }
 
-    fn levels_root(&self) -> MatRef<'_> {
+    pub(super) fn levels_root(&self) -> MatRef<'_> {
         (self.factor).submatrix(self.short, self.short, self.long, self.long)
     }
 
