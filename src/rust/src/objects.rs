@@ -167,23 +167,3 @@ pub fn draws_to_r(
     })?;
     Ok(List::from_pairs(ARRAYS.into_iter().zip(arrays)).into())
 }
-
-// For the bindings that still read `Fields`.
-#[allow(dead_code)]
-pub fn data<'a>(design: &Fields<'a>) -> Result<Data<'a>> {
-    design.read()
-}
-#[allow(dead_code)]
-pub fn factored<'a>(problem: &Fields<'a>) -> Result<(Data<'a>, Moments)> {
-    problem
-        .read()
-        .map(|Factored(data, moments)| (data, moments))
-}
-#[allow(dead_code)]
-pub fn problem(value: &Robj) -> Result<Problem<'_>> {
-    Ok(read(value, "problem")?)
-}
-#[allow(dead_code)]
-pub fn fit(value: &Robj) -> Result<(Data<'_>, Draws<'_>)> {
-    Ok(read(value, "fit").map(|fit: StoredFit<'_>| (fit.data, fit.draws))?)
-}

@@ -81,9 +81,3 @@ input! { Exogeneity, |basis: _, exogenous: _, strong: Option<bool>, short_run: O
         },
     }
 }}
-
-// For the bindings that still read `Fields`.
-#[allow(dead_code)]
-pub fn models(value: &extendr_api::Robj) -> cointbma_core::Result<Vec<Model>> {
-    Ok(read::<Models>(value, "models")?.0)
-}

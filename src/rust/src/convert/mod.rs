@@ -3,14 +3,12 @@
 //! A binding is a plain function whose arguments implement [`FromR`]; [`export!`] hands it to R.
 
 mod call;
-mod fields;
 mod jump;
 mod memory;
 mod read;
 mod write;
 
 pub use call::*;
-pub use fields::*;
 pub use jump::continue_jump;
 pub use read::*;
 pub use write::*;
