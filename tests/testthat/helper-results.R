@@ -15,13 +15,6 @@ one_relation <- function(rows = 300, seed = 1) {
   y
 }
 
-# Draws the plot, which is when most faults show.
-expect_plots <- function(plot) {
-  expect_s3_class(plot, "ggplot")
-  withr::local_pdf(NULL)
-  expect_silent(print(plot))
-}
-
 printed <- function(x, ...) {
   utils::capture.output(print(x, ...))
 }

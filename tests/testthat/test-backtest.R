@@ -129,14 +129,22 @@ test_that("the summaries are what their definitions say", {
   ranks <- backtest_ranks(test)
   expect_equal(c(tapply(ranks$probability, ranks[c("model", "origin")], sum)), rep(1, 22))
 
-  plots <- list(
-    plot(test), plot(test, "averaging", 2), plot(scores), plot(scores, "coverage"),
-    plot(scores[scores$horizon == 1, ], "log_score"), plot(joint), plot(odds), plot(each),
-    plot(ranks)
-  )
-  for (one in plots) {
-    expect_plots(one)
-  }
+  all <- as.data.frame(test)
+  one <- all[all$horizon == 1, ]
+  expect_plots(plot(test), x = one$time, y = one$observed - one$mean, where = one$variable)
+  own <- all[all$horizon == 2 & all$model == "averaging", ]
+  expect_plots(plot(test, "averaging", 2), x = own$time, ymin = own$lower, ymax = own$upper)
+  relative <- ave(scores$rmse, scores$variable, scores$horizon, FUN = function(x) x / x[1])
+  expect_plots(plot(scores), x = scores$horizon, y = relative, where = scores$variable)
+  expect_plots(plot(scores, "coverage"), x = scores$horizon, y = scores$coverage)
+  near <- scores[scores$horizon == 1 & !is.na(scores$log_score), ]
+  gains <- ave(near$log_score, near$variable, FUN = function(x) x - x[1])
+  expect_plots(plot(near, "log_score"), x = gains, where = paste(near$variable, near$model))
+  expect_plots(plot(joint), x = joint$horizon, y = joint$tre, where = "relative error")
+  expect_plots(plot(odds), x = odds$time, y = odds$log_odds)
+  expect_plots(plot(each), x = each$time, y = each$log_odds, where = each$variable)
+  lowest <- ranks[ranks$rank == 0, ]
+  expect_plots(plot(ranks), ymin = 0, ymax = lowest$probability, where = lowest$model)
   expect_match(printed_text(test), "Backtest of 7 models on 3 series")
 })
 

@@ -55,11 +55,13 @@ test_that("results become tables in R Markdown", {
 
 test_that("plots draw, and the prior's curve is the prior's density", {
   plot <- plot(x)
-  expect_plots(plot)
   curve <- plot$data[plot$data$curve == "Prior" & plot$data$term == "lambda[dp]", ]
   scale <- iv_row(x, "lambda[dp]", "prior_sd") / sqrt(2)
-  expect_equal(curve$density, dt(curve$value / scale, 4) / scale)
-  expect_plots(plot(x, "coefficients"))
+  expect_plots(plot, x = curve$value, y = dt(curve$value / scale, 4) / scale, where = "lambda[dp]")
+  free <- x$draws$free[, 1]
+  ends <- range(sapply(list(free, x$draws$exogenous[, 1]), quantile, c(0.001, 0.999)))
+  smooth <- density(free, adjust = 1.5, from = ends[1], to = ends[2])
+  expect_plots(plot(x, "coefficients"), x = smooth$x, y = smooth$y)
   expect_iv_error(plot(x, "rho"), "`type`")
 })
 

@@ -23,3 +23,12 @@ test_that("long names break into short lines, but not within a word", {
   expect_null(shock_strips(c("consumption", "cpi")))
   expect_equal(shock_strips(c("consumption", letters[1:8]))$strip.text.x$angle, 90)
 })
+
+test_that("the check of plots notices a wrong number or panel", {
+  forecast <- predict(us_fit(lags = 1, draws = 50), 2)
+  built <- ggplot2::ggplot_build(plot(forecast))
+  drawn <- function(...) any(vapply(built$data, has_marks, NA, list(...), built$layout))
+  expect_true(drawn(y = forecast$median, where = forecast$variable))
+  expect_false(drawn(y = forecast$mean))
+  expect_false(drawn(y = forecast$median, where = rev(forecast$variable)))
+})
