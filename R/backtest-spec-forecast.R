@@ -48,6 +48,17 @@ spec_score.cointbma_spec_normal <- function(spec, data, ahead, run) {
 }
 
 #' @export
+spec_score.cointbma_spec_bvar <- function(spec, data, ahead, run) {
+  data <- without_idle_exog(data, spec$lags)
+  design <- checked_design(data, spec$lags)
+  count <- check_draws(spec$draws, design)
+  arrays <- core_hierarchical_draws(factor_design(design), count, run$seed, threads = 1)
+  fit <- list(design = design, draws = johansen_draws(arrays, 0L, spec$lags))
+  future <- future_terms(data, nrow(ahead$outcomes), if (ncol(data$exog) > 0) ahead$exog)
+  core_score_fit(fit, future, ahead$outcomes, run$level, run$seed, run$threads)
+}
+
+#' @export
 spec_score.cointbma_spec_random_walk <- function(spec, data, ahead, run) {
   data$season <- 1L
   data$exog <- data$exog[, 0, drop = FALSE]

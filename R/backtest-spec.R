@@ -5,6 +5,12 @@
 #' @details
 #' * `spec_bma()` calls [cointbma()] and forecasts from its draws. Dates in `breaks` are considered
 #'   only once the sample has passed them.
+#' * `spec_bvar()` is the hierarchical Bayesian VAR of Giannone, Lenza and Primiceri (2015), in
+#'   levels with a constant. It has a Minnesota prior, a sum-of-coefficients prior and a dummy
+#'   initial observation, and averages over the tightness of each with the paper's hyperpriors. The
+#'   prior's scale for each series is the residual variance of its own autoregression, where the
+#'   paper estimates that too. The dummy observations use the mean of the `lags` initial values.
+#'   Seasonal dummies and `exog` have diffuse priors.
 #' * `spec_pic()` forecasts from the best Bayes model at each origin; see [pic_evolve()].
 #' * `spec_var()` is a least-squares VAR(p) + Tr(r) in levels.
 #' * `spec_minnesota()` is that VAR with independent normal priors centred on random walks, and a
@@ -17,7 +23,7 @@
 #'   asymptotic trace test, then forecasts from that one maximum likelihood model; see [johansen()].
 #' * `spec_random_walk()` forecasts the last value. It ignores `exog` and `season`.
 #'
-#' All but `spec_bma()` have normal predictive distributions; see [backtest()].
+#' All but `spec_bma()` and `spec_bvar()` have normal predictive distributions; see [backtest()].
 #'
 #' @param ... Named arguments of [cointbma()], other than `y`, `exog`, `seed`, `threads` and
 #'   `progress`, which [backtest()] supplies.
@@ -33,14 +39,29 @@
 #' @param size A number between 0 and 1: the significance level of the trace test.
 #' @param criterion A string: `"bic"`, `"hq"` or `"aic"`, applied to the VAR of full rank.
 #' @param drift `TRUE` or `FALSE`: whether the mean change so far is added in each period.
+#' @param draws A whole number: how many posterior draws to make at each origin.
 #' @return A forecaster, for the `models` of [backtest()].
-#' @inherit pic_order references
+#' @references
+#' Giannone, D., Lenza, M. and Primiceri, G. E. (2015). Prior selection for vector autoregressions.
+#' *Review of Economics and Statistics*, 97, 436-451.
+#'
+#' Phillips, P. C. B. (1992). Bayes methods for trending multiple time series with an empirical
+#' application to the US economy. Cowles Foundation Discussion Paper 1025.
 #' @examples
 #' spec_bma(lags = 1:2, draws = 1000)
+#' spec_bvar(lags = 5)
 #' spec_var(lags = 4, trend = 1)
 #' spec_pic(variant = "diagonal")
 #' @name backtest_specs
 NULL
+
+#' @rdname backtest_specs
+#' @export
+spec_bvar <- function(lags = 4, draws = 4000) {
+  lags <- check_count(lags, 1, limits$lags)
+  label <- sprintf("Hierarchical Bayesian VAR(%d)", lags)
+  new_spec("bvar", label, lags, draws = check_count(draws, 2, limits$draws))
+}
 
 #' @rdname backtest_specs
 #' @export

@@ -17,11 +17,12 @@
 #'   independent forecasts \eqn{X} and \eqn{X'} and the outcome \eqn{y}. Lower is better.
 #' * `pit` is the predictive probability of a value below the outcome.
 #'
-#' For [spec_bma()], the future is normal given one posterior draw and, with stochastic volatility,
-#' one simulated path of the covariance. The density is the average of those normal densities over
-#' the draws, and `mean` the average of their means. Bands, `crps` and `pit` come from one simulated
-#' path for each draw. An outcome far in the tails needs many draws for an accurate `log_score`,
-#' which otherwise tends to be too low.
+#' For [spec_bma()] and [spec_bvar()], the future is normal given one posterior draw and, where the
+#' volatility changes, one simulated path of the covariance. The density is the average of those
+#' normal densities over the draws, and `mean` the average of their means. One step ahead, Student
+#' errors enter with their exact density. Bands, `crps` and `pit` come from one simulated path for
+#' each draw. An outcome far in the tails needs many draws for an accurate `log_score`, which
+#' otherwise tends to be too low.
 #'
 #' The other forecasters are normal, and their scores exact. One step ahead they are Bayes models in
 #' the sense of Phillips (1992): the covariance is that of the errors plus that due to the estimated
@@ -121,7 +122,9 @@ check_forecasters <- function(models) {
   if (!rlang::is_named(models) || anyDuplicated(names(models))) {
     fail("Each of `models` needs a name of its own.", cure)
   }
-  makers <- list(spec_bma, spec_pic, spec_var, spec_minnesota, spec_johansen, spec_random_walk)
+  makers <- list(
+    spec_bma, spec_bvar, spec_pic, spec_var, spec_minnesota, spec_johansen, spec_random_walk
+  )
   one <- function(model, name) {
     if (inherits(model, "cointbma_spec")) {
       return(model)

@@ -67,7 +67,7 @@ options(width = 130)
 cat("Table 2: each series alone, against AR(4) + Tr(1)\n")
 print(table_2(), digits = 4)
 cat("\nTable 3: root mean squared errors, and TRE and log odds against VAR(4) + Tr(1)\n")
-print(table_3(with_averaging), digits = 3)
+print(table_3(c(with_averaging, list(BVAR = spec_bvar()))), digits = 3)
 cat("\n")
 
 exercises <- list(

@@ -1,8 +1,9 @@
 # Forecasts from model averaging against each rival, on real data, with default settings.
 #
-#   Rscript bench/study_forecasts.R
+#   Rscript bench/study_forecasts.R [sets.rds]
 #
-# Needs urca and AER for their data. Prints the tables of docs/studies.md.
+# Needs urca and AER for their data. Prints the tables of docs/studies.md. A file replaces the data
+# sets: it holds a named list, each element a list of the matrix `y` and any `season`.
 
 source("bench/common.R")
 
@@ -24,30 +25,57 @@ data_sets <- list(
   "PepperPrice" = list(y = log(columns("PepperPrice", "AER", c("black", "white"))))
 )
 
+if (length(commandArgs(trailingOnly = TRUE)) > 0) {
+  data_sets <- readRDS(commandArgs(trailingOnly = TRUE))
+}
+
 models <- list(
-  averaging = spec_bma(), PIC = spec_pic(), VAR = spec_var(), Minnesota = spec_minnesota(),
-  Johansen = spec_johansen(), walk = spec_random_walk(), drift = spec_random_walk(drift = TRUE)
+  Averaging = spec_bma(), BVAR = spec_bvar(), PIC = spec_pic(), VAR = spec_var(),
+  Minnesota = spec_minnesota(), Johansen = spec_johansen(), Walk = spec_random_walk(),
+  Drift = spec_random_walk(drift = TRUE)
 )
 horizons <- c(1, 4)
 
-# The last third of each data set is forecast, but the first fit has at least 48 rows.
+# Newey and West's standard error of a mean over origins, whose forecasts overlap.
+mean_error <- function(x, horizon) {
+  covariances <- stats::acf(x, horizon - 1, "covariance", plot = FALSE)$acf
+  weights <- c(1, 2 * (1 - seq_len(horizon - 1) / horizon))
+  sqrt(sum(weights * covariances) / (length(x) - 1))
+}
+
+# Each model's scores beside those of averaging, at the origins where all models have a forecast.
+scores_at <- function(test, horizon) {
+  complete <- function(table) {
+    table <- as.data.frame(table)[table$horizon == horizon, ]
+    count <- stats::ave(seq_len(nrow(table)), table$origin, FUN = length)
+    split(table[count == max(count), ], factor(table$model[count == max(count)], names(models)))
+  }
+  joint <- sapply(complete(test$joint), `[[`, "log_score")
+  gains <- joint - joint[, 1]
+  by_series <- function(loss) {
+    means <- function(x) mean(log(tapply(loss(x), x$variable, mean)))
+    logs <- vapply(complete(test$forecasts), means, 0)
+    logs - logs[1]
+  }
+  inside <- function(x) mean(x$observed >= x$lower & x$observed <= x$upper)
+  rbind(
+    log_score = colMeans(gains), error = apply(gains, 2, mean_error, horizon),
+    log_rmse = by_series(function(x) (x$observed - x$mean)^2) / 2,
+    log_crps = by_series(function(x) x$crps),
+    coverage = vapply(complete(test$forecasts), inside, 0)
+  )
+}
+
+# The last third of each data set is forecast, but the first fit has at least 48 observations.
 compare <- function(set) {
   rows <- nrow(set$y)
   start <- max(49, rows - rows %/% 3 + 1)
-  test <- backtest(set$y, models, sprintf("row %d", start), max(horizons),
-                   season = set$season, seed = 1)
-  scores <- summary(test)
-  joint <- backtest_joint(test, "averaging")
-  by_model <- function(x, table, summarise) {
-    tapply(x, list(factor(table$model, names(models)), table$horizon), summarise)[, horizons]
-  }
-  relative <- function(x) sweep(x, 2, x[1, ])
+  test <- backtest(
+    set$y, models, sprintf("row %d", start), max(horizons), season = set$season, seed = 1
+  )
   list(
-    series = ncol(set$y), origins = rows - start + 1, problems = nrow(test$problems),
-    log_score = relative(by_model(joint$log_score, joint, identity)),
-    log_rmse = relative(by_model(log(scores$rmse), scores, mean)),
-    log_crps = relative(by_model(log(scores$crps), scores, mean)),
-    coverage = by_model(scores$coverage, scores, mean)
+    size = c(series = ncol(set$y), origins = rows - start + 1, problems = nrow(test$problems)),
+    scores = lapply(horizons, scores_at, test = test)
   )
 }
 
@@ -55,34 +83,38 @@ began <- proc.time()
 results <- lapply(data_sets, compare)
 used <- proc.time() - began
 
-# Data sets by models.
-gather <- function(name, horizon) {
-  t(vapply(results, function(x) x[[name]][, as.character(horizon)], numeric(length(models))))
+with_error <- function(value, error, digits = 2) {
+  replace(value, TRUE, sprintf("%.*f (%.*f)", digits, value, digits, error))
+}
+over_sets <- function(x, transform = identity, digits = 2) {
+  with_error(transform(colMeans(x)), apply(x, 2, stats::sd) / sqrt(nrow(x)), digits)
 }
 show <- function(title, table) {
   cat("\n", title, "\n", sep = "")
-  print(knitr::kable(table, digits = 2, format.args = list(nsmall = 2)))
+  print(knitr::kable(table, align = "r"))
 }
 
-print(t(vapply(results, function(x) unlist(x[c("series", "origins", "problems")]), numeric(3))))
-for (horizon in horizons) {
-  log_score <- gather("log_score", horizon)[, -1]
-  log_rmse <- gather("log_rmse", horizon)[, -1]
-  log_crps <- gather("log_crps", horizon)[, -1]
+print(t(sapply(results, `[[`, "size")))
+for (i in seq_along(horizons)) {
+  # Data sets by models.
+  gather <- function(name) t(sapply(results, function(x) x$scores[[i]][name, ]))
+  log_score <- gather("log_score")
+  log_rmse <- gather("log_rmse")
   show(
-    sprintf("Horizon %d: mean joint log score, less that of averaging", horizon),
-    rbind(log_score, Median = apply(log_score, 2, stats::median))
+    sprintf("Horizon %d: mean joint log score, less that of averaging", horizons[i]),
+    with_error(log_score, gather("error"))[, -1]
   )
   show(
-    sprintf("Horizon %d: RMSE over that of averaging (geometric means)", horizon),
-    exp(rbind(log_rmse, All = colMeans(log_rmse)))
+    sprintf("Horizon %d: RMSE over that of averaging (geometric means)", horizons[i]),
+    round(exp(log_rmse), 2)[, -1]
   )
-  show(sprintf("Horizon %d: all data sets", horizon), rbind(
-    "Averaging wins on log score" = c(averaging = NA, colSums(log_score < 0)),
-    "Averaging wins on RMSE" = c(NA, colSums(log_rmse > 0)),
-    "Averaging wins on CRPS" = c(NA, colSums(log_crps > 0)),
-    "CRPS over that of averaging" = c(1, exp(colMeans(log_crps))),
-    "Coverage of 90% bands" = colMeans(gather("coverage", horizon))
+  show(sprintf("Horizon %d: all data sets, with standard errors over them", horizons[i]), rbind(
+    "Averaging wins on log score" = colSums(log_score < 0),
+    "Averaging wins on RMSE" = colSums(log_rmse > 0),
+    "Log score less that of averaging" = over_sets(log_score),
+    "RMSE over that of averaging" = over_sets(log_rmse, exp, 3),
+    "CRPS over that of averaging" = over_sets(gather("log_crps"), exp, 3),
+    "Coverage of 90% bands" = over_sets(gather("coverage"))
   ))
 }
 report("\nThe study", used[["user.self"]] + used[["sys.self"]], "CPU s")

@@ -84,11 +84,12 @@ independent forecasts \eqn{X} and \eqn{X'} and the outcome \eqn{y}. Lower is bet
 \item \code{pit} is the predictive probability of a value below the outcome.
 }
 
-For \code{\link[=spec_bma]{spec_bma()}}, the future is normal given one posterior draw and, with stochastic volatility,
-one simulated path of the covariance. The density is the average of those normal densities over
-the draws, and \code{mean} the average of their means. Bands, \code{crps} and \code{pit} come from one simulated
-path for each draw. An outcome far in the tails needs many draws for an accurate \code{log_score},
-which otherwise tends to be too low.
+For \code{\link[=spec_bma]{spec_bma()}} and \code{\link[=spec_bvar]{spec_bvar()}}, the future is normal given one posterior draw and, where the
+volatility changes, one simulated path of the covariance. The density is the average of those
+normal densities over the draws, and \code{mean} the average of their means. One step ahead, Student
+errors enter with their exact density. Bands, \code{crps} and \code{pit} come from one simulated path for
+each draw. An outcome far in the tails needs many draws for an accurate \code{log_score}, which
+otherwise tends to be too low.
 
 The other forecasters are normal, and their scores exact. One step ahead they are Bayes models in
 the sense of Phillips (1992): the covariance is that of the errors plus that due to the estimated

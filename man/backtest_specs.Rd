@@ -3,6 +3,7 @@
 \name{spec_bma}
 \alias{spec_bma}
 \alias{backtest_specs}
+\alias{spec_bvar}
 \alias{spec_pic}
 \alias{spec_var}
 \alias{spec_minnesota}
@@ -11,6 +12,8 @@
 \title{Forecasters for backtests}
 \usage{
 spec_bma(...)
+
+spec_bvar(lags = 4, draws = 4000)
 
 spec_pic(
   max_lags = 6,
@@ -41,6 +44,10 @@ spec_random_walk(drift = FALSE)
 \item{...}{Named arguments of \code{\link[=cointbma]{cointbma()}}, other than \code{y}, \code{exog}, \code{seed}, \code{threads} and
 \code{progress}, which \code{\link[=backtest]{backtest()}} supplies.}
 
+\item{lags}{A whole number: the order in levels. \code{spec_johansen()} takes several, to choose from.}
+
+\item{draws}{A whole number: how many posterior draws to make at each origin.}
+
 \item{max_lags}{A whole number: the most lags. Models have from none up to this many.}
 
 \item{max_trend}{A whole number from -1 to 4: the highest degree of the trend.}
@@ -60,8 +67,6 @@ and \code{cpi}, and a constant, enter the equation of \code{m1}. Several equatio
 \item{divisor}{A string: what divides the residuals' cross products to estimate \eqn{\Sigma}.
 \code{"df"} is the residual degrees of freedom, and \code{"rows"} gives maximum likelihood. The paper
 names both. \code{"rows"} favours larger models in short samples.}
-
-\item{lags}{A whole number: the order in levels. \code{spec_johansen()} takes several, to choose from.}
 
 \item{trend}{A whole number from -1 to 4: the degree of the trend. 0 is a constant, and -1 none.}
 
@@ -92,6 +97,12 @@ Each describes a way to forecast, which \code{\link[=backtest]{backtest()}} appl
 \itemize{
 \item \code{spec_bma()} calls \code{\link[=cointbma]{cointbma()}} and forecasts from its draws. Dates in \code{breaks} are considered
 only once the sample has passed them.
+\item \code{spec_bvar()} is the hierarchical Bayesian VAR of Giannone, Lenza and Primiceri (2015), in
+levels with a constant. It has a Minnesota prior, a sum-of-coefficients prior and a dummy
+initial observation, and averages over the tightness of each with the paper's hyperpriors. The
+prior's scale for each series is the residual variance of its own autoregression, where the
+paper estimates that too. The dummy observations use the mean of the \code{lags} initial values.
+Seasonal dummies and \code{exog} have diffuse priors.
 \item \code{spec_pic()} forecasts from the best Bayes model at each origin; see \code{\link[=pic_evolve]{pic_evolve()}}.
 \item \code{spec_var()} is a least-squares VAR(p) + Tr(r) in levels.
 \item \code{spec_minnesota()} is that VAR with independent normal priors centred on random walks, and a
@@ -105,14 +116,18 @@ asymptotic trace test, then forecasts from that one maximum likelihood model; se
 \item \code{spec_random_walk()} forecasts the last value. It ignores \code{exog} and \code{season}.
 }
 
-All but \code{spec_bma()} have normal predictive distributions; see \code{\link[=backtest]{backtest()}}.
+All but \code{spec_bma()} and \code{spec_bvar()} have normal predictive distributions; see \code{\link[=backtest]{backtest()}}.
 }
 \examples{
 spec_bma(lags = 1:2, draws = 1000)
+spec_bvar(lags = 5)
 spec_var(lags = 4, trend = 1)
 spec_pic(variant = "diagonal")
 }
 \references{
-Phillips, P. C. B. (1992). Bayes methods for trending multiple time series with an
-empirical application to the US economy. Cowles Foundation Discussion Paper 1025.
+Giannone, D., Lenza, M. and Primiceri, G. E. (2015). Prior selection for vector autoregressions.
+\emph{Review of Economics and Statistics}, 97, 436-451.
+
+Phillips, P. C. B. (1992). Bayes methods for trending multiple time series with an empirical
+application to the US economy. Cowles Foundation Discussion Paper 1025.
 }

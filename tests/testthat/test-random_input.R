@@ -75,7 +75,8 @@ valid_calls <- function() {
     each(c(
       "beta_free", "exo_none", "breaks_in", "prior_invariant", "prior_warne", "prior_strachan2004",
       "prior_strachan2008", "volatility_stochastic", "volatility_strachan2008", "iv_prior",
-      "spec_bma", "spec_johansen", "spec_minnesota", "spec_pic", "spec_random_walk", "spec_var"
+      "spec_bma", "spec_johansen", "spec_minnesota", "spec_pic", "spec_random_walk", "spec_var",
+      "spec_bvar"
     ), list()),
     list(
       cointbma = list(y = y, lags = 1:2, draws = 50),

@@ -1,16 +1,16 @@
 //! Bindings for the core module of the same name.
 
 use crate::convert::*;
-use crate::objects::StoredFit;
+use crate::objects::{Factored, StoredFit, draws_to_r};
 use crate::pic::{checked_search, normals_to_r};
 use cointbma_core::Result;
 use cointbma_core::backtest::{
-    Marginal, Minnesota, Scores, after_trace_test, random_walk, score_draws, score_normal,
-    score_sample,
+    HierarchicalVar, Marginal, Minnesota, Scores, after_trace_test, random_walk, score_draws,
+    score_normal, score_sample,
 };
 use cointbma_core::classical::pic::{BayesModel, Levels, Normal, Sample, Search, Series};
 use cointbma_core::control::Control;
-use cointbma_core::dynamics::var::Forecaster;
+use cointbma_core::dynamics::var::{Forecaster, Shape};
 use cointbma_core::linalg::MatRef;
 use cointbma_core::model::Deterministic;
 use cointbma_core::model::design::Moments;
@@ -72,6 +72,19 @@ fn normal_forecast(design: Series, spec: Rival, future: MatRef) -> Result<List> 
     let periods = model.forecast(&sample.series.data, sample.end(), future)?;
     let rank = rank.map(|rank| rank as i32);
     Ok(list!(normals = normals_to_r(periods.iter()), rank = rank))
+}
+
+fn hierarchical_draws(
+    problem: Factored,
+    count: usize,
+    seed: Seed,
+    control: Runner,
+) -> Result<Robj> {
+    let Factored(data, moments) = problem;
+    let model = HierarchicalVar::new(&data, &moments)?;
+    draws_to_r(Shape::of(data.layout, &[]), count, |out| {
+        control.run(|c| model.draw(seed, c, out))
+    })
 }
 
 /// `cells` has one value for each series within each period, and `joint` one for each period.
@@ -154,6 +167,7 @@ fn score_fit(
 
 export! { backtest;
     normal_forecast(design, spec, future),
+    hierarchical_draws(problem, count, seed, control),
     score_normals(normals, outcomes, level),
     score_paths(paths, outcomes, level),
     score_fit(fit, future, outcomes, level, seed, control),
