@@ -1,4 +1,5 @@
-# Lints all the R code in the tree. Run it from the top, with the package installed.
+# Lints all the R code in the tree, or the files after `--only`. Run it from the top, with the
+# package installed.
 
 # The linter looks up the functions that tests call, so it needs what the tests have.
 library(testthat)
@@ -16,7 +17,12 @@ methods <- paste(registered[, 1], registered[, 2], sep = ".")
 names_a_method <- function(lint) {
   lint$linter == "object_name_linter" && sub(" <-.*", "", lint$line) %in% methods
 }
-lints <- lintr::lint_dir(".")
+given <- commandArgs(trailingOnly = TRUE)
+lints <- if (length(given) == 0) {
+  lintr::lint_dir(".")
+} else {
+  as.list(unlist(lapply(Filter(file.exists, given[-1]), lintr::lint), recursive = FALSE))
+}
 lints <- lints[!vapply(lints, names_a_method, NA)]
 print(lints)
 
