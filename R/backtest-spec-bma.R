@@ -41,7 +41,7 @@ spec_prepare.cointbma_spec_bma <- function(spec, data) {
     }
     spec$arguments$breaks <- breaks
   }
-  if ("season" %in% names(spec$arguments)) {
+  if ("season" %in% names(spec$arguments) && !identical(spec$arguments$season, "auto")) {
     spec$arguments$season <- check_season(spec$arguments[["season"]], data$time)
   }
   spec
@@ -51,7 +51,9 @@ spec_prepare.cointbma_spec_bma <- function(spec, data) {
 spec_score.cointbma_spec_bma <- function(spec, data, ahead, run) {
   data <- without_idle_exog(data, spec$lags)
   arguments <- spec$arguments
-  arguments$season <- arguments[["season"]] %||% data$season
+  if (!isTRUE(data[["season_left_out"]])) {
+    arguments$season <- arguments[["season"]] %||% data$season
+  }
   arguments$breaks <- breaks_within(arguments[["breaks"]], data, spec$lags)
   inside <- intersect(arguments[["long_run_exog"]], colnames(data$exog))
   arguments$long_run_exog <- if (length(inside) > 0) inside

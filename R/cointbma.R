@@ -59,11 +59,15 @@
 #'   `NULL` for none.
 #' @param breaks `TRUE` to allow a break in the relations at any admissible date, dates or row
 #'   numbers to allow it there, or a [breaks_in()]. `NULL` for none.
-#' @param season A whole number or `NULL`: the seasons in a year, for centred seasonal dummies.
+#' @param season A whole number, `"auto"` or `NULL`: the seasons in a year, for centred seasonal
+#'   dummies. `NULL` means none. With quarterly or monthly dates, `"auto"` includes them if that
+#'   raises the marginal likelihood. It is the default under [prior_reverting()], and `NULL` is the
+#'   default under the other priors.
 #' @param exog A numeric matrix, `ts` or data frame with the rows of `y`, or `NULL`: further
 #'   regressors, such as dummies.
-#' @param prior A prior for the parameters: [prior_invariant()], [prior_warne()],
-#'   [prior_strachan2004()] or [prior_strachan2008()].
+#' @param prior A prior for the parameters: [prior_reverting()], [prior_invariant()],
+#'   [prior_warne()], [prior_strachan2004()] or [prior_strachan2008()]. If you name none but ask for
+#'   stochastic volatility, or for a `method` or `sampler` that the first lacks, the second is used.
 #' @param model_prior A string or a list of weights: the models' prior probabilities; see below.
 #' @param method A string: how the evidence is computed. `"auto"` is exact wherever that is
 #'   possible; see [cointbma_methods].
@@ -95,36 +99,49 @@ cointbma <- function(y, rank = NULL, lags = 1:4,
                      deterministic = c(
                        "none", "restricted_const", "const", "restricted_trend", "trend"
                      ),
-                     beta = NULL, exogeneity = NULL, breaks = NULL, season = NULL, exog = NULL,
-                     prior = prior_invariant(), model_prior = "rank", method = "auto",
+                     beta = NULL, exogeneity = NULL, breaks = NULL, season = "auto", exog = NULL,
+                     prior = prior_reverting(), model_prior = "rank", method = "auto",
                      draws = 4000, seed = NULL, threads = NULL, progress = interactive(),
                      long_run_exog = NULL, volatility = NULL, sampler = "auto",
                      chains = NULL, burn_in = NULL, evidence_draws = NULL, time = NULL) {
   if (inherits(y, "ca.jo")) {
     adopt_ca_jo(y)
   }
-  if (missing(deterministic)) {
-    deterministic <- check_prior(prior)[["default_deterministic"]] %||% deterministic
+  if (missing(prior)) {
+    prior <- default_prior(volatility, method, sampler)
   }
-  data <- with_long_run_exog(prepare_data(y, exog, season, time = time), long_run_exog)
-  fit <- new_fit(data, rank, lags, deterministic, beta, exogeneity, breaks, prior, model_prior)
-  draws <- check_draws(draws, fit$design)
+  check_prior(prior)
+  if (missing(deterministic)) {
+    deterministic <- prior[["default_deterministic"]] %||% deterministic
+  }
+  if (missing(season)) {
+    season <- prior[["default_season"]]
+  }
+  choose_season <- is_auto_season(season, prior)
+  data <- prepare_data(y, exog, if (!choose_season) season, time = time)
+  data <- with_long_run_exog(data, long_run_exog)
+  volatility <- check_volatility(volatility, prior)
   run <- check_run(threads, progress)
-  fit$seed <- resolve_seed(seed)
+  seed <- resolve_seed(seed)
   settings <- list(
     method = method, sampler = sampler, chains = chains, burn_in = burn_in,
     evidence_draws = evidence_draws
   )
-  volatility <- check_volatility(volatility, prior)
-  fit <- with_volatility(fit, volatility)
-  fit$engine <- if (is.list(volatility)) {
-    volatility_engine(fit, volatility, settings)
-  } else {
-    choose_engine(fit, settings)
+  set_up <- function(data) {
+    fit <- new_fit(data, rank, lags, deterministic, beta, exogeneity, breaks, prior, model_prior)
+    check_draws(draws, fit$design)
+    fit$seed <- seed
+    fit <- with_volatility(fit, volatility)
+    fit$engine <- if (is.list(volatility)) {
+      volatility_engine(fit, volatility, settings)
+    } else {
+      choose_engine(fit, settings)
+    }
+    fit
   }
-  problem <- build_problem(fit)
-  fit <- weigh_models(fit, problem, run)
-  fit["draws"] <- list(make_draws(fit, draws, run, problem))
+  evaluate <- function(fit) weigh_models(fit, build_problem(fit), run)
+  fit <- if (choose_season) fit_better_season(data, set_up, evaluate) else evaluate(set_up(data))
+  fit["draws"] <- list(make_draws(fit, as.integer(draws), run))
   fit
 }
 
@@ -134,12 +151,13 @@ new_fit <- function(data, rank, lags, deterministic, beta, exogeneity, breaks, p
   lags <- sort(unique(check_integers(lags, 1, limits$lags)))
   deterministic <- intersect(deterministic_cases, check_choices(deterministic, deterministic_cases))
   design <- checked_design(data, lags)
+  prior <- prior_for_sample(check_prior(prior), length(used_rows(list(design = design))))
   hypotheses <- resolve_structure(beta, exogeneity, design)
   breaks <- resolve_breaks(breaks, data, max(lags))
   set <- model_set(rank, lags, deterministic, hypotheses, breaks, model_prior, design)
   columns <- ncol(data$y) * (max(lags) + 2) + 2 * ncol(design$terms)
   check_memory(
-    nrow(set$models) * (nrow(prior_grid(check_prior(prior))) + 30) + length(breaks$at) * columns^2,
+    nrow(set$models) * (nrow(prior_grid(prior)) + 30) + length(breaks$at) * columns^2,
     sprintf("Weighing %s models", with_commas(nrow(set$models))),
     "Use fewer models or break dates, or a smaller grid in the prior."
   )

@@ -9,6 +9,10 @@ core_invariant_prior <- function(problem, settings) {
   from_core(.Call(wrap__invariant_prior, problem, settings))
 }
 
+core_reverting_prior <- function(problem, settings) {
+  from_core(.Call(wrap__reverting_prior, problem, settings))
+}
+
 core_model_evidence <- function(settings, problem, models, seed, ...) {
   run_core(\(control) .Call(wrap__model_evidence, settings, problem, models, seed, control), ...)
 }

@@ -15,11 +15,18 @@ samplers <- c(
 # `cointbma()`, unchecked. `fit` has everything but its engine, evidence and draws.
 choose_engine <- function(fit, settings) {
   engine <- constant_engine(fit, settings)
+  if (engine$prior == "reverting" && !reverting_offers(engine$method, engine$sampler)) {
+    setting <- if (engine$sampler == "auto") "method" else "sampler"
+    fail(
+      sprintf("`prior_reverting()` does not offer `%s = \"%s\"`.", setting, engine[[setting]]),
+      sprintf("Leave `%s` out, or use `prior = prior_invariant()`.", setting)
+    )
+  }
   if (!engine$method %in% criteria) {
     check_comparable(fit)
   }
   check_prior_scale(fit)
-  is_exact <- engine$prior == "invariant" && engine$method %in% c("auto", "exact")
+  is_exact <- is_unit_free(fit$prior) && engine$method %in% c("auto", "exact")
   if (!is_exact && !engine$method %in% criteria) {
     check_set_size(nrow(fit$models), simulated = sum(fit$models$rank > 0))
   }
@@ -123,7 +130,7 @@ check_precision <- function(evidence, prior) {
         counted(sum(poor), "model"), max(evidence$error[poor]),
         "It rests on so few effective draws that the true error can be several times that."
       ),
-      "Use `method = \"importance\"` or \"gelfand_dey\", with more `evidence_draws`.",
+      "Use `method = \"importance\"`, with more `evidence_draws`.",
       class = "cointbma_warning_evidence"
     )
   }

@@ -5,6 +5,9 @@
 #' choices run the papers' own methods. Each answers for the prior of the fit, or is refused with
 #' the reason. `vignette("methods", package = "cointbma")` compares them.
 #'
+#' [prior_reverting()] offers the methods `"auto"`, `"exact"` and `"importance"`, and the sampler
+#' `"auto"`. A call that asks for any other and names no prior uses [prior_invariant()].
+#'
 #' @section `method`:
 #' | `method` | What it computes | `error` | Refused for |
 #' |---|---|---|---|
@@ -22,7 +25,8 @@
 #' *Blocks* are relations with restrictions of their own: [beta_blocks()], [beta_linear()], and
 #' [beta_known()] where its evidence is not exact.
 #'
-#' The evidence is exact at rank 0 and, under [prior_invariant()], for every model without blocks.
+#' The evidence is exact at rank 0 and, under [prior_reverting()] and [prior_invariant()], for every
+#' model without blocks.
 #' Under [prior_warne()] and [prior_strachan2004()] it is exact for *square* models, whose
 #' \eqn{\beta} has one row to estimate for each series that adjusts, and for those that leave the
 #' space at most one free parameter. Under [prior_strachan2008()], `"auto"` is `"gelfand_dey"`.

@@ -95,6 +95,7 @@ factor_design <- function(design) {
 # What the core needs to weigh or sample any of a fit's models.
 build_problem <- function(fit) {
   problem <- factor_design(fit$design)
+  problem$season <- fit$data$season
   problem$prior <- prior_roots(fit$prior, problem)
   problem$structure <- fit$structure
   problem

@@ -1,7 +1,8 @@
 #' The posterior mode of one model
 #'
 #' The joint mode of all parameters, by Proposition 4 of Warne (2006): Johansen's estimator, on
-#' moments that include the prior's. It needs no draws.
+#' moments that include the prior's. It needs no draws. Under [prior_reverting()] those moments also
+#' hold the prior's centre.
 #'
 #' @details
 #' The model is the most probable one of the rank; use [subset.cointbma()] to choose another. If the

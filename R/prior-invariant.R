@@ -1,8 +1,10 @@
-#' The default prior
+#' A unit-free prior centred on zero
 #'
 #' A proper prior under which results do not change when the series are rescaled, reordered or
-#' linearly recombined, nor (apart from the case `"none"`) when they are shifted. Its evidence is
-#' exact, and its two tightness settings are averaged over.
+#' linearly recombined, nor (apart from the case `"none"`) when they are shifted. Its marginal
+#' likelihood is exact, and its two tightness settings are averaged over. It was the default in
+#' version 0.1.0, and is the prior for stochastic volatility and the papers' estimators. The present
+#' default, [prior_reverting()], finds the rank more often.
 #'
 #' @details
 #' Write the model as \eqn{Z_0 = Z_1 \Pi + Z_2 \Phi + E}, with \eqn{T} rows and \eqn{n} series:
@@ -55,8 +57,8 @@ prior_invariant <- function(loading = c(0.1, 0.2, 0.4, 0.8, 1.6), short_run = c(
   )
 }
 
-check_tightness <- function(x, arg = rlang::caller_arg(x)) {
-  values <- unique(as.vector(check_numbers(x, above = 1e-8, below = 1e8, arg = arg)))
+check_tightness <- function(x, above = 1e-8, below = 1e8, arg = rlang::caller_arg(x)) {
+  values <- unique(as.vector(check_numbers(x, above, below, arg)))
   if (length(values) > 100) {
     fail(sprintf("`%s` has %d values; the limit is 100.", arg, length(values)))
   }
@@ -65,11 +67,19 @@ check_tightness <- function(x, arg = rlang::caller_arg(x)) {
 
 #' @export
 prior_roots.cointbma_prior_invariant <- function(prior, problem) {
+  innovation_unit_roots(prior, problem, core_invariant_prior)
+}
+
+innovation_unit_roots <- function(prior, problem, core_prior) {
   if (!is.null(prior$scale)) {
     prior$scale <- match_series(prior$scale, colnames(problem$design$y), "scale")
   }
-  roots <- core_invariant_prior(problem, prior)
+  roots <- core_prior(problem, prior)
   roots$long_run <- centred_roots(roots$long_run, prior$space, problem$design)
+  # The dummy observations stay as they are, which shrinks the centre outside the space too.
+  if (!is.null(roots[["centre"]])) {
+    roots$centre$long_run <- rep_len(roots$centre$long_run, length(roots$long_run))
+  }
   roots
 }
 

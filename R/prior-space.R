@@ -8,8 +8,9 @@
 #' orthonormal basis of the given relations, the space is that of \eqn{(H H' + \tau H_\perp
 #' H_\perp') Z}, where \eqn{Z} is standard normal. So \eqn{\tau = 1} is the uniform prior, and the
 #' space closes in on \eqn{H} as \eqn{\tau} falls to 0. Angles are measured as the prior measures
-#' them: in units of the innovations for [prior_invariant()], whose invariance is kept, and in those
-#' of the data for the others. Deterministic terms in the relations stay free.
+#' them: in units of the innovations for [prior_reverting()] and [prior_invariant()], whose
+#' invariance is kept, and in those of the data for the others. Deterministic terms in the relations
+#' stay free.
 #'
 #' `model_probs(fit, by = "tau")` shows the posterior of \eqn{\tau}. Evidence that is exact under
 #' the uniform prior stays exact.
@@ -26,12 +27,12 @@
 #'   [beta_in()] but without `const` and `trend`.
 #' @param sd A positive number: the standard deviation of \eqn{\tau}.
 #' @param tau Positive numbers: your own equally likely values of \eqn{\tau}, instead of `sd`.
-#' @return An object for the `space` argument of [prior_invariant()], [prior_warne()],
-#'   [prior_strachan2004()] or [prior_strachan2008()].
+#' @return An object for the `space` argument of [prior_reverting()], [prior_invariant()],
+#'   [prior_warne()], [prior_strachan2004()] or [prior_strachan2008()].
 #' @examples
 #' y <- log(us_macro[, c("consumption", "investment", "gdp")])
 #' ratios <- space_near(~ consumption - gdp, ~ investment - gdp, tau = c(0.03, 0.1, 0.3, 1))
-#' fit <- cointbma(y, lags = 2, prior = prior_invariant(space = ratios), draws = 0)
+#' fit <- cointbma(y, lags = 2, prior = prior_reverting(space = ratios), draws = 0)
 #' model_probs(fit, by = "tau")
 #' @export
 space_near <- function(..., sd = 0.25, tau = NULL) {

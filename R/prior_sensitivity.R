@@ -6,8 +6,9 @@
 #' @details
 #' The data, the models, their prior probabilities, `method` and the seed stay as in `fit`. So do
 #' the settings that you do not name. One that the prior averages over takes each of your values
-#' alone. A `scale` is a multiple of the identity; that of [prior_invariant()] is a matrix, and
-#' cannot be varied. A fit whose `method` ignores the prior, such as `"bic"`, is refused.
+#' alone. A `scale` is a multiple of the identity; that of [prior_reverting()] and
+#' [prior_invariant()] is a matrix, and cannot be varied. Seasonal dummies and the observations'
+#' weights stay as in `fit`. A fit whose `method` ignores the prior, such as `"bic"`, is refused.
 #'
 #' @param fit A fit from [cointbma()].
 #' @param ... For `prior_sensitivity()`, named numeric vectors: values for arguments of the function
@@ -66,7 +67,7 @@ prior_constructor <- function(prior) {
 }
 
 sensitivity_grid <- function(values, prior) {
-  not_numbers <- c("normalize", "space", if (prior_name(prior) == "invariant") "scale")
+  not_numbers <- c("normalize", "space", if (is_unit_free(prior)) "scale")
   offered <- setdiff(names(formals(prior_constructor(prior))), not_numbers)
   offered <- c(offered, if (!is.null(prior$space)) c("sd", "tau"))
   names <- rlang::names2(values)

@@ -10,7 +10,9 @@
 #' data, the prior and that one of the models is right. It is not a p-value.
 #'
 #' Rank 0 means no cointegration: a VAR in differences. Full rank means that every series is
-#' stationary, perhaps around a trend.
+#' stationary, perhaps around a trend. The print gives the probability of at least one relation, and
+#' the smallest set of ranks that holds 90% of the probability. It draws a conclusion only if one
+#' rank holds that much, and otherwise says what the data do not decide.
 #'
 #' @param x A fit from [cointbma()].
 #' @param ... Not used.
@@ -87,7 +89,9 @@ describe_fit <- function(fit) {
     },
     sprintf("%d series: %s", length(series), listed(series, 68)),
     paste(sample, collapse = "; "),
+    season_note(fit$data),
     format(fit$prior),
+    prior_fallback_note(fit$prior),
     describe_weights(fit),
     fit$engine[["label"]]
   )
@@ -143,23 +147,54 @@ side_by_side <- function(blocks, width = getOption("width")) {
   unlist(rows)
 }
 
-rank_verdict <- function(ranks, n) {
+# What the ranks' probabilities allow one to say, and no more.
+rank_verdict <- function(ranks, n, level = 0.9) {
   if (is.null(ranks)) {
     return(NULL)
   }
-  best <- which.max(ranks$posterior)
-  rank <- ranks$rank[best]
-  meaning <- if (rank == 0) {
+  ranks <- take_rows(ranks, order(ranks$posterior, decreasing = TRUE))
+  size <- sum(cumsum(ranks$posterior) < level) + 1
+  likely <- sort(ranks$rank[seq_len(size)])
+  best <- sprintf(
+    "The most probable rank is %d (%s)", ranks$rank[1], format_probability(ranks$posterior[1])
+  )
+  any_relation <- sum(ranks$posterior[ranks$rank > 0])
+  chance <- if (n > 1 && 0 %in% ranks$rank) {
+    sprintf("The probability of at least one relation is %s.", format_probability(any_relation))
+  }
+  if (size == 1) {
+    return(paste(c(sprintf("%s: %s.", best, rank_meaning(likely, n)), chance), collapse = " "))
+  }
+  question <- if (n == 1) {
+    "whether the series has a unit root"
+  } else if (any_relation < level) {
+    "whether there is a long-run relation"
+  } else {
+    "between them"
+  }
+  doubt <- sprintf(
+    "Ranks %s hold %s: the data do not decide %s.",
+    rank_list(likely), format_probability(sum(ranks$posterior[seq_len(size)])), question
+  )
+  paste(c(paste0(best, "."), chance, doubt), collapse = " ")
+}
+
+rank_meaning <- function(rank, n) {
+  if (rank == 0) {
     if (n == 1) "a unit root" else "no cointegration"
   } else if (rank == n) {
     if (n == 1) "a stationary series" else "all series stationary"
   } else {
     paste0(counted(rank, "long-run relation"), ", ", counted(n - rank, "common trend"))
   }
-  sprintf(
-    "The most probable rank is %d (%s): %s.",
-    rank, format_probability(ranks$posterior)[best], meaning
-  )
+}
+
+rank_list <- function(ranks) {
+  last <- length(ranks)
+  if (last > 2 && all(diff(ranks) == 1)) {
+    return(sprintf("%d to %d", ranks[1], ranks[last]))
+  }
+  paste(toString(ranks[-last]), "and", ranks[last])
 }
 
 # What a reader must know about evidence that is not exact to three decimals.

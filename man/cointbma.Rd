@@ -12,9 +12,9 @@ cointbma(
   beta = NULL,
   exogeneity = NULL,
   breaks = NULL,
-  season = NULL,
+  season = "auto",
   exog = NULL,
-  prior = prior_invariant(),
+  prior = prior_reverting(),
   model_prior = "rank",
   method = "auto",
   draws = 4000,
@@ -52,13 +52,17 @@ average over. \code{NULL} for none.}
 \item{breaks}{\code{TRUE} to allow a break in the relations at any admissible date, dates or row
 numbers to allow it there, or a \code{\link[=breaks_in]{breaks_in()}}. \code{NULL} for none.}
 
-\item{season}{A whole number or \code{NULL}: the seasons in a year, for centred seasonal dummies.}
+\item{season}{A whole number, \code{"auto"} or \code{NULL}: the seasons in a year, for centred seasonal
+dummies. \code{NULL} means none. With quarterly or monthly dates, \code{"auto"} includes them if that
+raises the marginal likelihood. It is the default under \code{\link[=prior_reverting]{prior_reverting()}}, and \code{NULL} is the
+default under the other priors.}
 
 \item{exog}{A numeric matrix, \code{ts} or data frame with the rows of \code{y}, or \code{NULL}: further
 regressors, such as dummies.}
 
-\item{prior}{A prior for the parameters: \code{\link[=prior_invariant]{prior_invariant()}}, \code{\link[=prior_warne]{prior_warne()}},
-\code{\link[=prior_strachan2004]{prior_strachan2004()}} or \code{\link[=prior_strachan2008]{prior_strachan2008()}}.}
+\item{prior}{A prior for the parameters: \code{\link[=prior_reverting]{prior_reverting()}}, \code{\link[=prior_invariant]{prior_invariant()}},
+\code{\link[=prior_warne]{prior_warne()}}, \code{\link[=prior_strachan2004]{prior_strachan2004()}} or \code{\link[=prior_strachan2008]{prior_strachan2008()}}. If you name none but ask for
+stochastic volatility, or for a \code{method} or \code{sampler} that the first lacks, the second is used.}
 
 \item{model_prior}{A string or a list of weights: the models' prior probabilities; see below.}
 

@@ -9,6 +9,10 @@ defaults give exact evidence and nearly independent draws wherever that is possi
 choices run the papers' own methods. Each answers for the prior of the fit, or is refused with
 the reason. \code{vignette("methods", package = "cointbma")} compares them.
 }
+\details{
+\code{\link[=prior_reverting]{prior_reverting()}} offers the methods \code{"auto"}, \code{"exact"} and \code{"importance"}, and the sampler
+\code{"auto"}. A call that asks for any other and names no prior uses \code{\link[=prior_invariant]{prior_invariant()}}.
+}
 \section{\code{method}}{
 \tabular{llll}{
    \code{method} \tab What it computes \tab \code{error} \tab Refused for \cr
@@ -28,7 +32,8 @@ the reason. \code{vignette("methods", package = "cointbma")} compares them.
 \emph{Blocks} are relations with restrictions of their own: \code{\link[=beta_blocks]{beta_blocks()}}, \code{\link[=beta_linear]{beta_linear()}}, and
 \code{\link[=beta_known]{beta_known()}} where its evidence is not exact.
 
-The evidence is exact at rank 0 and, under \code{\link[=prior_invariant]{prior_invariant()}}, for every model without blocks.
+The evidence is exact at rank 0 and, under \code{\link[=prior_reverting]{prior_reverting()}} and \code{\link[=prior_invariant]{prior_invariant()}}, for every
+model without blocks.
 Under \code{\link[=prior_warne]{prior_warne()}} and \code{\link[=prior_strachan2004]{prior_strachan2004()}} it is exact for \emph{square} models, whose
 \eqn{\beta} has one row to estimate for each series that adjusts, and for those that leave the
 space at most one free parameter. Under \code{\link[=prior_strachan2008]{prior_strachan2008()}}, \code{"auto"} is \code{"gelfand_dey"}.

@@ -30,7 +30,10 @@ an object from \code{urca::ca.jo()}, whose data and settings are used unless the
 
 \item{deterministic}{A string: one of the five cases of \code{\link[=cointbma]{cointbma()}}.}
 
-\item{season}{A whole number or \code{NULL}: the seasons in a year, for centred seasonal dummies.}
+\item{season}{A whole number, \code{"auto"} or \code{NULL}: the seasons in a year, for centred seasonal
+dummies. \code{NULL} means none. With quarterly or monthly dates, \code{"auto"} includes them if that
+raises the marginal likelihood. It is the default under \code{\link[=prior_reverting]{prior_reverting()}}, and \code{NULL} is the
+default under the other priors.}
 
 \item{exog}{A numeric matrix, \code{ts} or data frame with the rows of \code{y}, or \code{NULL}: further
 regressors, such as dummies.}

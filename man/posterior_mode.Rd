@@ -22,7 +22,8 @@ on: they are the equations of \code{beta}, and the variables of \code{alpha}.
 }
 \description{
 The joint mode of all parameters, by Proposition 4 of Warne (2006): Johansen's estimator, on
-moments that include the prior's. It needs no draws.
+moments that include the prior's. It needs no draws. Under \code{\link[=prior_reverting]{prior_reverting()}} those moments also
+hold the prior's centre.
 }
 \details{
 The model is the most probable one of the rank; use \code{\link[=subset.cointbma]{subset.cointbma()}} to choose another. If the

@@ -28,7 +28,9 @@ probability, averaged over those choices. It is the probability that the rank is
 data, the prior and that one of the models is right. It is not a p-value.
 
 Rank 0 means no cointegration: a VAR in differences. Full rank means that every series is
-stationary, perhaps around a trend.
+stationary, perhaps around a trend. The print gives the probability of at least one relation, and
+the smallest set of ranks that holds 90\% of the probability. It draws a conclusion only if one
+rank holds that much, and otherwise says what the data do not decide.
 }
 \examples{
 fit <- cointbma(log(us_macro[, c("consumption", "investment", "gdp")]), draws = 0)

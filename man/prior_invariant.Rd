@@ -2,7 +2,7 @@
 % Please edit documentation in R/prior-invariant.R
 \name{prior_invariant}
 \alias{prior_invariant}
-\title{The default prior}
+\title{A unit-free prior centred on zero}
 \usage{
 prior_invariant(
   loading = c(0.1, 0.2, 0.4, 0.8, 1.6),
@@ -27,8 +27,10 @@ A prior, for the \code{prior} argument of \code{\link[=cointbma]{cointbma()}}.
 }
 \description{
 A proper prior under which results do not change when the series are rescaled, reordered or
-linearly recombined, nor (apart from the case \code{"none"}) when they are shifted. Its evidence is
-exact, and its two tightness settings are averaged over.
+linearly recombined, nor (apart from the case \code{"none"}) when they are shifted. Its marginal
+likelihood is exact, and its two tightness settings are averaged over. It was the default in
+version 0.1.0, and is the prior for stochastic volatility and the papers' estimators. The present
+default, \code{\link[=prior_reverting]{prior_reverting()}}, finds the rank more often.
 }
 \details{
 Write the model as \eqn{Z_0 = Z_1 \Pi + Z_2 \Phi + E}, with \eqn{T} rows and \eqn{n} series:

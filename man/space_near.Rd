@@ -15,8 +15,8 @@ space_near(..., sd = 0.25, tau = NULL)
 \item{tau}{Positive numbers: your own equally likely values of \eqn{\tau}, instead of \code{sd}.}
 }
 \value{
-An object for the \code{space} argument of \code{\link[=prior_invariant]{prior_invariant()}}, \code{\link[=prior_warne]{prior_warne()}},
-\code{\link[=prior_strachan2004]{prior_strachan2004()}} or \code{\link[=prior_strachan2008]{prior_strachan2008()}}.
+An object for the \code{space} argument of \code{\link[=prior_reverting]{prior_reverting()}}, \code{\link[=prior_invariant]{prior_invariant()}},
+\code{\link[=prior_warne]{prior_warne()}}, \code{\link[=prior_strachan2004]{prior_strachan2004()}} or \code{\link[=prior_strachan2008]{prior_strachan2008()}}.
 }
 \description{
 Says that the relations probably lie near the span of some given ones, without ruling anything
@@ -27,8 +27,9 @@ This is the distribution in Appendix III of Strachan and van Dijk (2004). With \
 orthonormal basis of the given relations, the space is that of \eqn{(H H' + \tau H_\perp
 H_\perp') Z}, where \eqn{Z} is standard normal. So \eqn{\tau = 1} is the uniform prior, and the
 space closes in on \eqn{H} as \eqn{\tau} falls to 0. Angles are measured as the prior measures
-them: in units of the innovations for \code{\link[=prior_invariant]{prior_invariant()}}, whose invariance is kept, and in those
-of the data for the others. Deterministic terms in the relations stay free.
+them: in units of the innovations for \code{\link[=prior_reverting]{prior_reverting()}} and \code{\link[=prior_invariant]{prior_invariant()}}, whose
+invariance is kept, and in those of the data for the others. Deterministic terms in the relations
+stay free.
 
 \code{model_probs(fit, by = "tau")} shows the posterior of \eqn{\tau}. Evidence that is exact under
 the uniform prior stays exact.
@@ -48,6 +49,6 @@ Dijk (2008, footnote 10) recommend. Ranks above the number of given relations mu
 \examples{
 y <- log(us_macro[, c("consumption", "investment", "gdp")])
 ratios <- space_near(~ consumption - gdp, ~ investment - gdp, tau = c(0.03, 0.1, 0.3, 1))
-fit <- cointbma(y, lags = 2, prior = prior_invariant(space = ratios), draws = 0)
+fit <- cointbma(y, lags = 2, prior = prior_reverting(space = ratios), draws = 0)
 model_probs(fit, by = "tau")
 }

@@ -38,10 +38,13 @@ test_that("densities and moments agree with the draws under each kind of conditi
   expect_equal(as.vector(table(warne$parameter)[c("beta", "alpha", "Sigma")]), c(2, 6, 3))
   expect_true(all(is.na(warne$mean[warne$parameter == "beta"])))
   check(most, "restricted_const", prior = prior_strachan2004(), draws = 5000)
-  check(most, "restricted_const")
+  check(c(most, "Sigma"), "restricted_const", prior = prior_invariant())
+  check(c(most, "Sigma"), "none")
+  check(most[2:3], "const", beta = beta_known(~ a - c), exogeneity = exo_weak("c"))
   check(most[1:3], exogeneity = exo_weak("c"), prior = prior_warne())
   linked <- beta_linear(cbind(c(1, 0, 0), c(0, 1, 0)), c(0, 0, 1, 0, 0, 1))
   check(most[1:3], "restricted_const", beta = linked, prior = prior_warne())
+  check(most[1:3], "none", beta = linked, prior = prior_reverting(0.5, 0.2, 0.2, 0))
 })
 
 test_that("with beta known, the moments are exact", {
@@ -59,7 +62,6 @@ test_that("with beta known, the moments are exact", {
 
 test_that("parameters without a conditional density are refused", {
   fit <- function(...) cointbma(marginal_data(), 2, 2, "const", draws = 0, ...)
-  expect_refusal(marginal_posterior(fit(), "Sigma"), "variances")
   expect_refusal(marginal_posterior(fit(exogeneity = exo_weak("c")), "Gamma"), "exogeneity")
   expect_refusal(marginal_posterior(fit(beta = beta_known(~ a - c))), "beta_known")
   expect_refusal(marginal_posterior(fit(), "gamma"), "`parameter`")

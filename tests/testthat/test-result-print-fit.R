@@ -65,3 +65,19 @@ test_that("chains without a draw are not counted", {
   fit <- cointbma(log(us_macro[, c("consumption", "gdp")]), draws = 5, chains = 9, seed = 1)
   expect_match(describe_fit(fit), "5 draws in 5 chains", all = FALSE)
 })
+
+test_that("the verdict claims no more than the probabilities allow", {
+  verdict <- function(posterior, rank = seq_along(posterior) - 1, n = max(rank)) {
+    rank_verdict(data.frame(rank, posterior), n)
+  }
+  expect_identical(verdict(c(0.48, 0.3, 0.15, 0.07)), paste(
+    "The most probable rank is 0 (0.480). The probability of at least one relation is 0.520.",
+    "Ranks 0 to 2 hold 0.930: the data do not decide whether there is a long-run relation."
+  ))
+  expect_match(verdict(c(0.92, 0.07, 0.01)), "(0.920): no cointegration. The prob", fixed = TRUE)
+  expect_match(verdict(c(0.01, 0.04, 0.95)), "all series stationary")
+  expect_match(verdict(c(0.01, 0.39, 0.6)), "Ranks 1 and 2 hold 0.990: .* decide between them.$")
+  expect_match(verdict(c(0.02, 0.5, 0.03, 0.45)), "Ranks 1 and 3 hold 0.950")
+  expect_match(verdict(c(0.4, 0.6)), "do not decide whether the series has a unit root")
+  expect_no_match(verdict(c(0.5, 0.5), 1:2, 3), "at least one")
+})

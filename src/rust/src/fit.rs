@@ -1,7 +1,7 @@
 //! Bindings for the steps of a fit: moments, prior, evidence and draws.
 
 use crate::convert::*;
-use crate::objects::{Factored, draws_to_r, prior_to_r};
+use crate::objects::draws_to_r;
 use crate::structure::Models;
 use cointbma_core::Result;
 use cointbma_core::dynamics::var::Shape;
@@ -9,10 +9,8 @@ use cointbma_core::inference::driver::{Cell, Plan, allocate, chain_of, draw_mode
 use cointbma_core::inference::estimators::criteria::InformationCriterion;
 use cointbma_core::inference::samplers::Options;
 use cointbma_core::inference::select::{Estimator, Form, Scheme, Selection};
-use cointbma_core::linalg::MatRef;
 use cointbma_core::model::Model;
 use cointbma_core::model::design::{Data, Layout, Moments};
-use cointbma_core::model::prior::Prior;
 use cointbma_core::model::system::Problem;
 use cointbma_core::numerics::random::Seed;
 use extendr_api::prelude::{List, Robj, RobjItertools as _, list};
@@ -20,15 +18,6 @@ use extendr_api::prelude::{List, Robj, RobjItertools as _, list};
 fn factor_design(design: Data, control: Runner) -> Result<Robj> {
     let moments = control.run(|control| Moments::new(&design, control))?;
     Ok(matrix_to_r(moments.factor.as_ref()))
-}
-
-input! {
-    struct InvariantSettings<'a> { loading: &'a [f64], short_run: &'a [f64], scale: Option<MatRef<'a>> }
-}
-
-fn invariant_prior(Factored(data, moments): Factored, given: InvariantSettings) -> Result<Robj> {
-    let prior = Prior::invariant(&data, &moments, given.loading, given.short_run, given.scale)?;
-    Ok(prior_to_r(&prior))
 }
 
 input! { Scheme:
@@ -44,7 +33,7 @@ input! { Selection, |
 | {
     let layout = design.layout;
     let form = match prior.as_str() {
-        "invariant" => Form::UniformLoadings,
+        "reverting" | "invariant" => Form::UniformLoadings,
         "warne" | "strachan2004" => Form::UniformRelations,
         "strachan2008" => Form::BothNormal { precision: layout.series as f64 },
         _ => return Err(damaged("prior")),
@@ -143,7 +132,6 @@ fn allocate_draws(
 export! {
     fit;
     factor_design(design, control),
-    invariant_prior(problem, settings),
     model_evidence(engine, problem, models, seed, control),
     model_draws(engine, problem, plan, seed, control),
     allocate_draws(posterior, grid_weights, count, chains, seed),

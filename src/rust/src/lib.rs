@@ -10,6 +10,7 @@ mod johansen;
 mod marginals;
 mod objects;
 mod pic;
+mod prior;
 mod responses;
 mod scenarios;
 mod session;
@@ -30,6 +31,7 @@ extendr_module! {
     use volatility;
     use backtest;
     use pic;
+    use prior;
     use marginals;
     use johansen;
     use scenarios;

@@ -10,7 +10,6 @@ use cointbma_core::model::design::{Data, Layout, Moments};
 use cointbma_core::model::prior::Prior;
 use cointbma_core::model::system::Problem;
 use cointbma_core::model::volatility::ScaleProcess;
-use extendr_api::list;
 use extendr_api::prelude::{List, Robj};
 
 /// The names in R of the arrays of [`Shape::dimensions`].
@@ -37,8 +36,6 @@ input! { Factored<'a>, |design: Data<'a>, factor: Mat| {
     require(factor.ncols() == design.layout.differences().end, "factor")?;
     Self(design, Moments { factor })
 }}
-
-input! { Prior { covariance_root, covariance_df, short_run, long_run, centred, repeats_terms } }
 
 // A list made by R's `build_problem()`.
 input! { Problem<'a>, |factored: Inline<Factored<'a>>, prior: Prior, structure: Structure| {
@@ -138,18 +135,6 @@ impl<'a> StoredPaths<'a> {
             steps,
         })
     }
-}
-
-pub fn prior_to_r(prior: &Prior) -> Robj {
-    list!(
-        covariance_root = matrix_to_r(prior.covariance_root.as_ref()),
-        covariance_df = prior.covariance_df,
-        short_run = matrices_to_r(&prior.short_run),
-        long_run = matrices_to_r(&prior.long_run),
-        centred = prior.centred,
-        repeats_terms = prior.repeats_terms
-    )
-    .into()
 }
 
 /// Makes R's arrays for `count` draws, lets `fill` write them, and returns them as a named list.

@@ -12,10 +12,8 @@ use crate::inference::beta_kernel::derived::conditioned_on;
 use crate::inference::beta_kernel::modes::mode;
 use crate::inference::beta_kernel::normalisation::Normalisation;
 use crate::inference::driver::Assembler;
-use crate::linalg::{
-    Mat, MatRef, ReborrowMut, Scale, add_product, log_det_of_factor, mul, set_product, solve_lower,
-    solve_upper,
-};
+use crate::inference::exact;
+use crate::linalg::{Mat, MatRef, Scale, log_det_of_factor, mul, solve, solve_lower};
 use crate::model::Model;
 use crate::model::system::{Posterior, Problem, Regressions};
 use crate::{Error, Result};
@@ -32,19 +30,22 @@ pub fn posterior_mode(
     let regression = Regressions::new(problem, &[*model], control)?.of(&model.family)?;
     let (system, point) = (&regression.system, problem.prior.grid_point(point));
     let (posterior, rank) = (Posterior::new(system, point), model.rank - system.known);
-    let beta = match rank {
-        0 => Mat::zeros(system.long, 0),
-        _ if system.blocks.is_empty() => Normalisation::new(&posterior, rank, None)?.mode,
-        _ => restricted_mode(&posterior, rank, control)?,
-    };
     // The power of |Sigma| in the joint density: T + q + n + 1, and one for each proper regressor.
     let proper = system.short - system.flat - conditioned_on(&regression) + rank;
     let count = system.rows + proper + problem.data.layout.series + 1;
     let divisor = count as f64 + problem.prior.covariance_df;
     let marginal = (regression.marginal.as_ref())
-        .map(|part| given_beta(&Posterior::new(&part.system, point), Mat::new(), divisor))
+        .map(|part| exact::mode(&Posterior::new(&part.system, point), 0, divisor))
         .transpose()?;
-    let main = given_beta(&posterior, beta, divisor)?;
+    let main = if rank == 0 || system.blocks.is_empty() {
+        exact::mode(&posterior, rank, divisor)?
+    } else {
+        given_beta(
+            &posterior,
+            restricted_mode(&posterior, rank, control)?,
+            divisor,
+        )?
+    };
     Assembler::new(problem.data.layout, model, &regression).write(&main, marginal.as_ref(), out);
     Ok(is_identified(system, rank))
 }
@@ -57,14 +58,8 @@ fn given_beta(posterior: &Posterior<'_>, beta: Mat, divisor: f64) -> Result<Syst
     let mut mode = SystemDraw::new(system, rank);
     mode.loadings = given.regression.mean();
     mode.covariance_root = given.regression.parts().2 * Scale(divisor.sqrt().recip());
-    let (mut phi, mut pi) = mode.coefficients.as_mut().split_at_row_mut(system.short);
-    set_product(pi.rb_mut(), beta.as_ref(), mode.loadings.as_ref());
-    let (own, others) = (posterior.factor().subrows(0, system.short)).split_at_col(system.short);
-    let (levels, differences) = others.split_at_col(system.long);
-    phi.copy_from(differences);
-    add_product(phi.rb_mut(), -1.0, levels, pi.as_ref());
-    solve_upper(own, phi);
     mode.beta = beta;
+    given.short_run.complete_with_mean(&mut mode);
     Ok(mode)
 }
 
@@ -104,7 +99,7 @@ fn switch(
     const TOLERANCE: f64 = 1e-12;
     let mut given = GivenBeta::new(posterior, beta.ncols()).ok()?;
     let mut free = FreeParameters::new(set, posterior.levels_root()).ok()?;
-    let mut moved = f64::INFINITY;
+    let (mut moved, mut level, mut damping) = (f64::INFINITY, f64::INFINITY, 1.0);
     for _ in 0..MOST_STEPS {
         control.check().ok()?;
         given.condition_on(beta.as_ref());
@@ -114,16 +109,30 @@ fn switch(
             solve_lower(root.transpose(), turned.as_mut());
             turned
         };
-        let (alpha, cross) = (
+        let (alpha, mut cross) = (
             whitened(given.regression.mean().as_ref()),
             whitened(posterior.cross()),
         );
+        if let Some(centred) = &given.centred {
+            // The prior mean of alpha moves with beta. That term is linearised, which can overshoot.
+            let mut slope = centred.gradient(beta.as_ref(), root);
+            solve_lower(posterior.levels_root().transpose(), slope.as_mut());
+            let squares = mul(alpha.transpose(), alpha.as_ref());
+            cross -= mul(
+                alpha.as_ref(),
+                solve(squares.as_ref(), slope.transpose()).ok()?.as_ref(),
+            );
+            let previous = std::mem::replace(&mut level, log_det_of_factor(root));
+            if level > previous + TOLERANCE {
+                damping /= 2.0;
+            }
+        }
         free.condition_on(alpha.transpose(), cross.transpose())
             .ok()?;
         let next = free.mean();
         let change = mul(posterior.levels_root(), (&next - &beta).as_ref());
         moved = mul(change.as_ref(), alpha.transpose()).norm_l2() / cross.norm_l2();
-        beta = next;
+        beta = &next + (&beta - &next) * Scale(1.0 - damping);
         if moved < TOLERANCE {
             break;
         }

@@ -25,7 +25,7 @@ use std::ops::Range;
 /// The prior of `Pi = beta alpha'`, given its metric `P`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Form {
-    /// The loadings' space is uniform and beta is normal: the default prior.
+    /// The loadings' space is uniform and beta is normal: the reverting and the invariant prior.
     #[default]
     UniformLoadings,
     /// beta's space is uniform and alpha is normal given it: Strachan and van Dijk (2004), Warne.
@@ -97,9 +97,11 @@ impl Selection {
     }
 
     /// The form that holds in one system. Restrictions that differ by relation always have
-    /// [`Form::UniformRelations`], and the default prior is the same as it in a square system.
+    /// [`Form::UniformRelations`], and so has a square system under the prior centred on zero.
     pub(super) fn form_in(&self, system: &System) -> Form {
-        let square = self.form == Form::UniformLoadings && system.long == system.equations;
+        let square = self.form == Form::UniformLoadings
+            && system.long == system.equations
+            && system.centre.is_none();
         match square || !system.blocks.is_empty() {
             true => Form::UniformRelations,
             false => self.form,
@@ -241,7 +243,7 @@ impl Selection {
         Ok(Evidence::estimated("savage_dickey", found))
     }
 
-    /// Under the default prior only the integral over frames needs estimating, and a square system
+    /// With uniform loadings only the integral over frames needs estimating, and a square system
     /// with the same eigenvalues has the same integral.
     fn estimate_in_square(
         &self,
@@ -253,6 +255,9 @@ impl Selection {
     ) -> Result<Evidence> {
         let mut mu = Vec::new();
         posterior.spectrum(&mut mu, &mut [Mat::new(), Mat::new()])?;
+        // The integral is homogeneous in `mu`, which a square system needs to be at most 1.
+        let largest = mu[mu.len() - 1].max(1.0);
+        mu.iter_mut().for_each(|value| *value /= largest);
         let system = square_system(&mu, posterior.nu());
         let square = Posterior::new(&system, (0, 0));
         let mut outside_integral = |posterior: &Posterior<'_>| -> Result<f64> {
@@ -265,7 +270,7 @@ impl Selection {
             ..self.clone()
         };
         let mut found = plain.estimate(&square, rank, seed, workspace, control)?;
-        found.value += shift;
+        found.value += shift - posterior.nu() / 2.0 * rank as f64 * largest.ln();
         Ok(found)
     }
 

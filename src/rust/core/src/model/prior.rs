@@ -1,6 +1,7 @@
-//! Conjugate priors, held as square roots of their precisions.
+//! Conjugate priors, held as dummy observations: square roots of their precisions, and those roots
+//! times their means.
 
-use crate::linalg::{Mat, MatRef, Scale, cholesky, pick_columns, triangular_factor};
+use crate::linalg::{Mat, MatRef, Scale, cholesky, mul, pick_columns, triangular_factor};
 use crate::model::design::{Data, Moments};
 use crate::{Error, Result};
 
@@ -16,10 +17,43 @@ pub struct Prior {
     pub short_run: Vec<Mat>,
     /// Roots over the rows of beta.
     pub long_run: Vec<Mat>,
-    /// Whether levels are measured from their first row in every case but `none`.
-    pub centred: bool,
+    /// None if all coefficients are centred on zero.
+    pub centre: Option<Centre>,
+    /// Levels are measured from their mean over this many first rows, in every case but `none`.
+    /// With 0 they keep the user's origin.
+    pub origin_rows: usize,
     /// Whether an unrestricted constant or trend also sits in the relations.
     pub repeats_terms: bool,
+}
+
+/// Each root of a prior times the centre of its coefficients, with a column for each equation.
+///
+/// At full rank the long-run centre `B0` is the mean of `Pi`. At a lower rank the mean is `B0` times
+/// the projection on the loadings, at right angles in the errors' own metric.
+#[derive(Clone, Debug)]
+pub struct Centre {
+    pub short_run: Vec<Mat>,
+    pub long_run: Vec<Mat>,
+}
+
+/// The settings that [`Prior::reverting`] averages over, of which the earlier vary faster.
+#[derive(Clone, Copy, Debug)]
+pub struct RevertingGrid<'a> {
+    /// The share of its gap that a relation closes each period.
+    pub loading: &'a [f64],
+    /// The size of `Pi` around its centre, as a multiple of the loading.
+    pub spread: &'a [f64],
+    pub short_run: &'a [f64],
+    /// The mean of each series' coefficient on its own first lagged difference.
+    pub persistence: &'a [f64],
+}
+
+/// The prior standard deviations of a relation's coefficients, in units of the innovations.
+#[derive(Clone, Copy)]
+struct RelationSpread {
+    levels: f64,
+    constant: f64,
+    trend: f64,
 }
 
 impl Prior {
@@ -33,11 +67,72 @@ impl Prior {
         (point / self.long_run.len(), point % self.long_run.len())
     }
 
-    /// The default prior, in units of the innovations. `scale` replaces their estimated covariance.
+    /// The prior centred on zero. `scale` replaces the innovations' estimated covariance.
     pub fn invariant(
         data: &Data<'_>,
         moments: &Moments,
         loading: &[f64],
+        short_run: &[f64],
+        scale: Option<MatRef<'_>>,
+    ) -> Result<Self> {
+        let spreads = loading.iter().map(|&loading| {
+            let levels = loading / (data.layout.series as f64).sqrt();
+            RelationSpread {
+                levels,
+                constant: 1.0,
+                trend: levels,
+            }
+        });
+        Self::in_innovation_units(data, moments, spreads, short_run, scale)
+    }
+
+    /// The prior centred on relations that revert. `season` is 1 if there are no seasonal dummies.
+    pub fn reverting(
+        data: &Data<'_>,
+        moments: &Moments,
+        grid: RevertingGrid<'_>,
+        season: usize,
+        scale: Option<MatRef<'_>>,
+    ) -> Result<Self> {
+        let (layout, n) = (data.layout, data.layout.series);
+        let pairs = |fast: &[f64], slow: &[f64]| -> Vec<(f64, f64)> {
+            let with = |&slow: &f64| fast.iter().map(move |&fast| (fast, slow));
+            slow.iter().flat_map(with).collect()
+        };
+        let long_run = pairs(grid.loading, grid.spread);
+        let (tightness, persistence): (Vec<f64>, Vec<f64>) =
+            pairs(grid.short_run, grid.persistence).into_iter().unzip();
+        // A relation's gap has a standard deviation of about 1 / sqrt(2 loading), and the constant
+        // is the loading times the gap in the first row.
+        let spreads = long_run.iter().map(|&(loading, spread)| RelationSpread {
+            levels: spread * loading / (n as f64).sqrt(),
+            constant: (2.0 * loading).sqrt(),
+            trend: loading,
+        });
+        let mut prior = Self::in_innovation_units(data, moments, spreads, &tightness, scale)?;
+
+        // A root times a mean that is `value` times the identity in the rows from `first`.
+        let times_identity = |root: &Mat, first: usize, value: f64| {
+            let mean = Mat::from_fn(root.ncols(), n, |i, j| value * f64::from(i == first + j));
+            mul(root.as_ref(), mean.as_ref())
+        };
+        prior.centre = Some(Centre {
+            short_run: (prior.short_run.iter().zip(persistence))
+                .map(|(root, own)| times_identity(root, layout.lagged(1).start, own))
+                .collect(),
+            long_run: (prior.long_run.iter().zip(long_run))
+                .map(|(root, (loading, _))| times_identity(root, 0, -loading))
+                .collect(),
+        });
+        prior.origin_rows = season;
+        Ok(prior)
+    }
+
+    /// The family that is unchanged when the series are linearly recombined, with its centre at zero.
+    fn in_innovation_units(
+        data: &Data<'_>,
+        moments: &Moments,
+        spreads: impl Iterator<Item = RelationSpread>,
         short_run: &[f64],
         scale: Option<MatRef<'_>>,
     ) -> Result<Self> {
@@ -51,12 +146,12 @@ impl Prior {
                 .iter()
                 .map(|&tightness| short_run_root(data, moments, root.as_ref(), tightness))
                 .collect(),
-            long_run: loading
-                .iter()
-                .map(|&tightness| long_run_root(data, root.as_ref(), tightness))
+            long_run: spreads
+                .map(|spread| long_run_root(data, root.as_ref(), spread))
                 .collect(),
             covariance_root: root,
-            centred: true,
+            centre: None,
+            origin_rows: 1,
             repeats_terms: true,
         })
     }
@@ -117,15 +212,15 @@ fn short_run_root(data: &Data<'_>, moments: &Moments, scale: MatRef<'_>, tightne
     root
 }
 
-fn long_run_root(data: &Data<'_>, scale: MatRef<'_>, tightness: f64) -> Mat {
+fn long_run_root(data: &Data<'_>, scale: MatRef<'_>, spread: RelationSpread) -> Mat {
     let layout = data.layout;
     let n = layout.series;
-    let weight = (n as f64).sqrt() / tightness;
+    let weight = spread.levels.recip();
     let mut root = Mat::zeros(layout.relation_rows(), layout.relation_rows());
     root.submatrix_mut(0, 0, n, n)
         .copy_from(scale * Scale(weight));
-    root[(layout.constant(), layout.constant())] = 1.0;
-    root[(layout.trend(), layout.trend())] = weight;
+    root[(layout.constant(), layout.constant())] = spread.constant.recip();
+    root[(layout.trend(), layout.trend())] = spread.trend.recip();
     // An exogenous variable is measured, like the series, in units of its own steps.
     for column in layout.stochastic_rows().skip(n) {
         let steps = data

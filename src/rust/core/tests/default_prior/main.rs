@@ -9,7 +9,7 @@ use cointbma_core::inference::select::Selection;
 use cointbma_core::linalg::*;
 use cointbma_core::model::Deterministic::{self, *};
 use cointbma_core::model::design::{Data, Layout, Moments};
-use cointbma_core::model::prior::Prior;
+use cointbma_core::model::prior::{Prior, RevertingGrid};
 use cointbma_core::model::system::Problem;
 use cointbma_core::model::{
     Block, Break, BreakKind, Exogeneity, Family, Model, Restriction, Span, Structure,
@@ -31,7 +31,9 @@ fn model(case: Deterministic, rank: usize) -> Plain {
         rows: 0,
         within: Mat::identity(N, N),
         known: Option::None,
+        blocks: Vec::new(),
         exogeneity: Exogeneity::None,
+        reverting: false,
     }
 }
 
@@ -69,27 +71,52 @@ fn known(plain: Plain) -> Plain {
     }
 }
 
+fn blocks(plain: Plain) -> Plain {
+    let spans = [
+        matrix(&[[1.0, 0.0], [-1.0, 0.5], [0.0, 2.0]]),
+        matrix(&[[1.0], [0.0], [-1.0]]),
+    ];
+    Plain {
+        blocks: spans[..plain.rank].to_vec(),
+        ..plain
+    }
+}
+
 fn terms(rows: usize) -> Mat {
     Mat::from_fn(rows, 2, |t, j| if j == 0 { 1.0 } else { t as f64 + 1.0 })
 }
 
 fn problem<'a>(plain: &Plain, y: &'a Mat, terms: &'a Mat) -> Problem<'a> {
-    let data = Data {
-        y: y.as_ref(),
-        terms: terms.as_ref(),
-        layout: LAYOUT,
-    };
+    let data = Data::new(y.as_ref(), terms.as_ref(), LAYOUT);
     let moments = Moments::new(&data, &Control::default()).unwrap();
-    let prior = Prior::invariant(
-        &data,
-        &moments,
-        &[LOADING],
-        &[SHORT_RUN],
-        Some(scale().as_ref()),
-    );
+    let grid = RevertingGrid {
+        loading: &[LOADING],
+        spread: &[SPREAD],
+        short_run: &[SHORT_RUN],
+        persistence: &[PERSISTENCE],
+    };
+    let scale = scale();
+    let prior = match plain.reverting {
+        true => Prior::reverting(&data, &moments, grid, 1, Some(scale.as_ref())),
+        false => Prior::invariant(
+            &data,
+            &moments,
+            grid.loading,
+            grid.short_run,
+            Some(scale.as_ref()),
+        ),
+    };
     let padded = |levels: &Mat| vstack(&[levels.as_ref(), Mat::zeros(2, levels.ncols()).as_ref()]);
     let spans = plain.known.iter().map(|b| Span::Affine(1, padded(b)));
-    let blocks: Vec<Block> = (spans.chain([Span::Rest(padded(&plain.within))]))
+    let own = plain
+        .blocks
+        .iter()
+        .map(|basis| Span::Shared(1, padded(basis)));
+    let rest = plain
+        .blocks
+        .is_empty()
+        .then(|| Span::Rest(padded(&plain.within)));
+    let blocks: Vec<Block> = (spans.chain(own).chain(rest))
         .map(|span| Block {
             span,
             free_terms: [true; 2],
@@ -146,14 +173,18 @@ fn check_evidence(plain: Plain) {
         &control,
         &mut [0.0],
     );
-    let exact = found.unwrap()[0].value;
+    let found = found.unwrap()[0];
+    let exact = found.value;
     let mut rng = Seed(2).stream(0);
-    let ratios: Vec<f64> = (0..100_000)
-        .map(|_| (plain.log_likelihood(&plain.draw(&mut rng), &y) - exact).exp())
-        .collect();
+    let mut ratio = || (plain.log_likelihood(&plain.draw(&mut rng), &y) - exact).exp();
+    let mut ratios: Vec<f64> = (0..30_000).map(|_| ratio()).collect();
+    // The more parameters a model has, the more draws it takes to reach the same error.
+    while mean_and_error(&ratios).1 >= 0.04 && ratios.len() < 600_000 {
+        ratios.extend((0..30_000).map(|_| ratio()));
+    }
     let (ratio, error) = mean_and_error(&ratios);
     assert!(
-        error < 0.05 && (ratio - 1.0).abs() < 4.0 * error,
+        error < 0.05 && (ratio - 1.0).abs() < 4.0 * error.hypot(found.error),
         "ratio {ratio} +- {error}"
     );
 }
@@ -205,6 +236,8 @@ fn features(sigma: MatRef<'_>, y: &Mat, mean: impl Fn(usize) -> [f64; N]) -> Vec
 
 /// A posterior draw given simulated data has the same joint law with them as the truth.
 fn check_joint_distribution(plain: Plain) {
+    // Blocks fit a proposal to each sample, which takes far longer than a draw.
+    let repeats = if plain.blocks.is_empty() { 4000 } else { 500 };
     let plain = Plain { rows: 8, ..plain };
     let (terms, control) = (terms(plain.rows), Control::default());
     let models = [Model {
@@ -225,7 +258,7 @@ fn check_joint_distribution(plain: Plain) {
     let (rank, lags) = ([plain.rank as i32; 3], [LAGS as i32; 3]);
     let mut rng = Seed(3).stream(0);
     let mut gaps: Vec<Vec<f64>> = Vec::new();
-    for repeat in 0..4000 {
+    for repeat in 0..repeats {
         let truth = plain.draw(&mut rng);
         let y = plain.simulate(&truth, &mut rng);
         let problem = problem(&plain, &y, &terms);
@@ -282,6 +315,16 @@ macro_rules! against_the_prior {
             fn joint_distribution() {
                 check_joint_distribution($model);
             }
+
+            #[test]
+            fn reverting_evidence() {
+                check_evidence(Plain { reverting: true, ..$model });
+            }
+
+            #[test]
+            fn reverting_joint_distribution() {
+                check_joint_distribution(Plain { reverting: true, ..$model });
+            }
         }
     )*};
 }
@@ -302,6 +345,9 @@ against_the_prior! {
     },
     known_and_free: known(model(Constant, 2)),
     known_and_weak: exogenous(known(model(Trend, 1)), &[2], false, false),
+    known_free_and_weak: exogenous(known(model(Constant, 2)), &[2], false, false),
+    two_blocks: blocks(model(RestrictedConstant, 2)),
+    a_block_and_weak: exogenous(blocks(model(None, 1)), &[0], false, false),
     break_in_the_relation: with_break(within(model(Constant, 1)), BreakKind::Relation, RestrictedTrend),
     break_from_no_constant: with_break(model(None, 2), BreakKind::Relation, RestrictedConstant),
     break_in_mean_and_trend: with_break(model(RestrictedTrend, 1), BreakKind::Mean, RestrictedTrend),

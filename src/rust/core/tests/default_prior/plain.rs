@@ -1,4 +1,4 @@
-//! The default prior written out plainly, sharing nothing with the core but linear algebra.
+//! The invariant and the reverting prior written out plainly, sharing nothing with the core but linear algebra.
 
 use cointbma_core::linalg::*;
 use cointbma_core::model::{BreakKind, Deterministic, Exogeneity, Family};
@@ -8,6 +8,8 @@ pub const N: usize = 3;
 pub const LAGS: usize = 2;
 pub const LOADING: f64 = 0.7;
 pub const SHORT_RUN: f64 = 0.4;
+pub const SPREAD: f64 = 0.8;
+pub const PERSISTENCE: f64 = 0.5;
 
 pub fn matrix<const C: usize>(rows: &[[f64; C]]) -> Mat {
     Mat::from_fn(rows.len(), C, |i, j| rows[i][j])
@@ -83,7 +85,10 @@ pub struct Plain {
     pub within: Mat,
     /// A known vector over the levels.
     pub known: Option<Mat>,
+    /// Spans over the levels, for one relation each. Terms in the relations are free.
+    pub blocks: Vec<Mat>,
     pub exogeneity: Exogeneity,
+    pub reverting: bool,
 }
 
 pub struct Parameters {
@@ -130,10 +135,15 @@ impl Plain {
     }
 
     fn metric(&self) -> Mat {
-        let weight = N as f64 / LOADING.powi(2);
+        let spread = if self.reverting { SPREAD } else { 1.0 };
+        let weight = N as f64 / (spread * LOADING).powi(2);
+        let of_terms = match self.reverting {
+            true => [0.5 / LOADING, LOADING.powi(-2)],
+            false => [1.0, weight],
+        };
         let terms = |case: Deterministic| {
             Mat::from_fn(case.terms(), case.terms(), |i, j| {
-                f64::from(i == j) * [1.0, weight][i]
+                f64::from(i == j) * of_terms[i]
             })
         };
         let levels = sandwich(&self.within, &scale()) * Scale(weight);
@@ -143,6 +153,61 @@ impl Plain {
             blocks.extend((change.kind == BreakKind::Relation).then_some(levels));
         }
         diagonal_blocks(&blocks)
+    }
+
+    /// The mean of `Pi` at full rank.
+    fn centre(&self) -> Mat {
+        let loading = if self.reverting { LOADING } else { 0.0 };
+        let levels = times(&[
+            inverse(&sandwich(&self.within, &scale())).as_ref(),
+            self.within.transpose(),
+            scale().as_ref(),
+        ]) * Scale(-loading);
+        let terms = |case: Deterministic| Mat::zeros(case.terms(), N);
+        let mut blocks = vec![terms(self.family.deterministic), levels.clone()];
+        if let Some(change) = self.family.change {
+            blocks.push(terms(change.deterministic));
+            blocks.extend((change.kind == BreakKind::Relation).then_some(levels));
+        }
+        vstack(&blocks.iter().map(Mat::as_ref).collect::<Vec<_>>())
+    }
+
+    /// The combinations of the errors that are the adjusting equations' own, given the others.
+    fn own_errors(&self, sigma: &Mat) -> Mat {
+        if matches!(
+            self.exogeneity,
+            Exogeneity::Series {
+                short_run: true,
+                ..
+            }
+        ) {
+            return self.adjusting();
+        }
+        let precision = inverse(sigma);
+        let within = inverse(&sandwich(&self.adjusting(), &precision));
+        times(&[
+            precision.as_ref(),
+            self.adjusting().as_ref(),
+            within.as_ref(),
+        ])
+    }
+
+    /// The known vector, or a draw of each block's relation.
+    fn draw_given_relations(&self, metric: &Mat, rng: &mut Rng) -> Option<Mat> {
+        let terms = metric.nrows() - N;
+        if let Some(levels) = &self.known {
+            return Some(vstack(&[Mat::zeros(terms, 1).as_ref(), levels.as_ref()]));
+        }
+        let draw = |levels: &Mat| {
+            let mut span = Mat::identity(terms + N, terms + levels.ncols());
+            span.submatrix_mut(terms, terms, N, levels.ncols())
+                .copy_from(levels);
+            let weights = matrix_normal(&sandwich(&span, metric), &Mat::identity(1, 1), rng);
+            mul(span.as_ref(), weights.as_ref())
+        };
+        let relations: Vec<Mat> = self.blocks.iter().map(draw).collect();
+        (!relations.is_empty())
+            .then(|| hstack(&relations.iter().map(Mat::as_ref).collect::<Vec<_>>()))
     }
 
     fn draw_covariance(&self, rng: &mut Rng) -> Mat {
@@ -219,18 +284,33 @@ impl Plain {
             Mat::identity(m, m),
             self.rank,
         );
-        if let Some(levels) = &self.known {
-            let b = vstack(&[Mat::zeros(m - N, 1).as_ref(), levels.as_ref()]);
-            pi += mul(
-                b.as_ref(),
-                matrix_normal(&sandwich(&b, &metric), &within, rng).as_ref(),
-            );
+        // The centre's coordinates on some relations, by least squares in the metric.
+        let centre_on = |relations: &Mat| {
+            let inverse = inverse(&sandwich(relations, &metric));
+            times(&[
+                inverse.as_ref(),
+                relations.transpose(),
+                metric.as_ref(),
+                self.centre().as_ref(),
+            ])
+        };
+        if let Some(b) = self.draw_given_relations(&metric, rng) {
+            let loadings = mul(centre_on(&b).as_ref(), self.own_errors(&scale()).as_ref())
+                + matrix_normal(&sandwich(&b, &metric), &within, rng);
+            pi += mul(b.as_ref(), loadings.as_ref());
             free = complement(mul(metric.as_ref(), b.as_ref()).as_ref());
-            rank -= 1;
+            rank -= b.ncols();
         }
         if rank > 0 {
             let frame = orthonormal_basis(noise(within.nrows(), rank, rng).as_ref());
-            let b = matrix_normal(&sandwich(&free, &metric), &Mat::identity(rank, rank), rng);
+            let mean = times(&[
+                centre_on(&free).as_ref(),
+                self.own_errors(&sigma).as_ref(),
+                inverse(&root(&within)).transpose(),
+                frame.as_ref(),
+            ]);
+            let b =
+                mean + matrix_normal(&sandwich(&free, &metric), &Mat::identity(rank, rank), rng);
             pi += times(&[
                 free.as_ref(),
                 b.as_ref(),
@@ -238,7 +318,11 @@ impl Plain {
                 root(&within).transpose(),
             ]);
         }
-        let phi = self.draw_short_run(&sigma, &within, rng);
+        let mut phi = self.draw_short_run(&sigma, &within, rng);
+        if self.reverting {
+            let first_lag = phi.nrows() - N;
+            (0..N).for_each(|i| phi[(first_lag + i, i)] += PERSISTENCE);
+        }
         Parameters {
             sigma,
             phi,

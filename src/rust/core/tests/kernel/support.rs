@@ -41,6 +41,7 @@ pub fn system(z2: &Mat, z1: &Mat, z0: &Mat, metric_root: Mat, blocks: &[Span]) -
         short_roots: vec![Mat::identity(z2.ncols(), z2.ncols())],
         long_roots: vec![metric_root],
         covariance_root: Mat::identity(n, n) * Scale(3.0),
+        centre: None,
         covariance_df: n as f64 + 9.0,
         log_offset: 0.0,
         regressors: Mat::new(),

@@ -192,6 +192,9 @@ pub struct PriorFactor {
     power: f64,
     /// Each block's columns of beta, and how many parameters it has with its scale.
     blocks: Vec<(Range<usize>, f64)>,
+    /// The prior's dummy observations of `Z0`, whitened by the covariance. The normal law counts
+    /// them all, but only the part that beta explains belongs to the prior.
+    pub centre: Option<Mat>,
     measured: Mat,
     root: Mat,
 }
@@ -207,6 +210,7 @@ impl PriorFactor {
             metric: metric.to_owned(),
             power: (system.equations as f64 - spread as f64) / 2.0,
             blocks,
+            centre: None,
             measured: Mat::zeros(system.long, rank),
             root: Mat::zeros(rank, rank),
         })
@@ -219,8 +223,14 @@ impl PriorFactor {
             -size / 2.0 * own.squared_norm_l2().ln()
         };
         let blocks: f64 = self.blocks.iter().map(cauchy).sum();
+        let cross =
+            (self.centre.as_ref()).map(|centre| mul(self.measured.transpose(), centre.as_ref()));
         set_root(self.root.as_mut(), self.measured.as_mut());
-        blocks + self.power * log_det_of_factor(self.root.as_ref())
+        let explained = cross.map_or(0.0, |mut cross| {
+            solve_lower(self.root.transpose(), cross.as_mut());
+            cross.squared_norm_l2()
+        });
+        blocks + self.power * log_det_of_factor(self.root.as_ref()) - explained / 2.0
     }
 
     /// Whether a Metropolis step from `beta` accepts a draw from the normal law.

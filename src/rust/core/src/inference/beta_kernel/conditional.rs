@@ -1,5 +1,6 @@
 //! The posterior given beta, when alpha's prior is normal given beta.
 
+use super::centre::CentredLoadings;
 use super::conjugate::{Conjugate, set_root};
 use super::derived::with_scaled_metric;
 use crate::Result;
@@ -8,8 +9,8 @@ use crate::linalg::{Mat, MatRef, log_det_of_factor, log_gram, set_product, vstac
 use crate::model::system::Posterior;
 use crate::numerics::random::Rng;
 
-/// The other parameters given beta, which are those of a conjugate regression. Nothing allocates
-/// after [`Self::new`].
+/// The other parameters given beta, which are those of a conjugate regression. Unless the prior
+/// has a centre, nothing allocates after [`Self::new`].
 #[derive(Clone, Debug)]
 pub struct GivenBeta {
     /// The regression of `Z0` on `Z1 beta`, as of the last [`Self::condition_on`].
@@ -20,6 +21,7 @@ pub struct GivenBeta {
     pub residual: Mat,
     pub metric: Mat,
     pub nu: f64,
+    pub centred: Option<CentredLoadings>,
     /// The root of alpha's precision where that is fixed, and 0 where it is `beta'P beta`.
     ridge: f64,
     log_s00: f64,
@@ -32,16 +34,25 @@ impl GivenBeta {
     pub fn new(posterior: &Posterior<'_>, rank: usize) -> Result<Self> {
         let (m, n) = posterior.cross().shape();
         let both = vstack(&[posterior.residual_root(), posterior.cross()]);
+        let centred = CentredLoadings::of(posterior);
+        let rows = centred.as_ref().map_or(m, CentredLoadings::rows);
         Ok(Self {
-            regression: Conjugate::new(m, rank, n, posterior.nu())?,
+            regression: Conjugate::new(rows, rank, n, posterior.nu())?,
             short_run: ShortRunSampler::new(posterior),
             levels: posterior.levels_root().to_owned(),
             cross: posterior.cross().to_owned(),
-            residual: posterior.residual_root().to_owned(),
+            residual: match centred {
+                None => posterior.residual_root().to_owned(),
+                Some(_) => Mat::zeros(n, n),
+            },
             metric: posterior.metric_root().to_owned(),
             nu: posterior.nu(),
             ridge: 0.0,
-            log_s00: log_gram(both.as_ref()),
+            log_s00: (centred.as_ref()).map_or_else(
+                || log_gram(both.as_ref()),
+                CentredLoadings::log_squares_at_rank_zero,
+            ),
+            centred,
             measured: Mat::zeros(m, rank),
             measured_root: Mat::zeros(rank, rank),
         })
@@ -59,8 +70,12 @@ impl GivenBeta {
 
     pub fn condition_on(&mut self, beta: MatRef<'_>) {
         let (relations, mut differences) = self.regression.data();
-        set_product(relations, self.levels.as_ref(), beta);
-        differences.copy_from(&self.cross);
+        if let Some(centred) = &self.centred {
+            centred.write_regression(beta, relations, differences);
+        } else {
+            set_product(relations, self.levels.as_ref(), beta);
+            differences.copy_from(&self.cross);
+        }
         self.regression.fit(self.ridge, self.residual.as_ref());
     }
 

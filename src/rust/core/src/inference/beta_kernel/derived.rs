@@ -39,6 +39,7 @@ pub fn square_system(mu: &[f64], nu: f64) -> System {
         blocks: Vec::new(),
         short_roots: vec![Mat::new()],
         long_roots: vec![identity * Scale(metric.sqrt())],
+        centre: None,
         covariance_root: Mat::zeros(n, n),
         covariance_df: nu,
         log_offset: 0.0,

@@ -11,6 +11,7 @@
 
 pub mod affine;
 mod blocks;
+pub mod centre;
 pub mod chains;
 pub mod conditional;
 pub mod conjugate;

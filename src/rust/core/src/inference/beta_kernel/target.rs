@@ -4,6 +4,7 @@
 //! and `D` is diagonal. Every density in this module is relative to the prior.
 
 use super::blocks::{Blocks, beyond_first, each_relation, side_by_side};
+use super::centre::{CentredLoadings, SquaresUpdate};
 use crate::Result;
 use crate::linalg::{
     Mat, MatMut, MatRef, Singular, complement, hstack, invert_upper, log_gram, mul, solve_upper,
@@ -20,6 +21,8 @@ pub struct Forms {
     pub roots: [Mat; 3],
     pub nu: f64,
     pub equations: usize,
+    /// If the loadings' prior has a centre, it gives the kernel, which the forms only approximate.
+    pub centred: Option<CentredLoadings>,
 }
 
 impl Forms {
@@ -27,7 +30,10 @@ impl Forms {
         let System { short, long, .. } = *posterior.system;
         let size = posterior.factor().ncols() - short;
         let root = posterior.factor().submatrix(short, short, size, size);
-        Self::new(posterior.metric_root(), root, long, posterior.nu())
+        Self {
+            centred: CentredLoadings::of(posterior),
+            ..Self::new(posterior.metric_root(), root, long, posterior.nu())
+        }
     }
 
     /// `root` is the triangular root of the moments of `Z1`, which has `long` columns, and `Z0`.
@@ -42,10 +48,14 @@ impl Forms {
             ],
             nu,
             equations,
+            centred: None,
         }
     }
 
     pub fn log_kernel(&self, beta: MatRef<'_>) -> f64 {
+        if let Some(centred) = &self.centred {
+            return centred.log_kernel(beta, self.nu);
+        }
         (self.roots.iter().zip(powers(self.nu, self.equations)))
             .map(|(root, power)| power * log_gram(mul(root.as_ref(), beta).as_ref()))
             .sum()
@@ -78,7 +88,7 @@ pub struct SpaceFactor {
     /// Where its frame starts in a batch.
     start: usize,
     /// Its relations over the columns of `Z1`, and their columns in beta.
-    basis: Mat,
+    pub basis: Mat,
     columns: Vec<usize>,
 }
 
@@ -165,6 +175,7 @@ pub struct LaneBuffers {
     pub second: Vec<Lane>,
     pub third: Vec<Lane>,
     pub lengths: Vec<Lane>,
+    update: Vec<Lane>,
     pub squares: [Vec<Lane>; 5],
 }
 
@@ -180,7 +191,8 @@ pub struct Target {
     pub equations: usize,
     /// The log kernel of the fixed relations, which all other values here leave out.
     pub log_fixed: f64,
-    fixed: Mat,
+    centred: Option<SquaresUpdate>,
+    pub fixed: Mat,
     fixed_columns: Vec<usize>,
 }
 
@@ -202,6 +214,7 @@ impl Target {
             nu: forms.nu,
             equations: forms.equations,
             log_fixed: forms.log_kernel(blocks.fixed.as_ref()),
+            centred: None,
             fixed: blocks.fixed,
             fixed_columns: blocks.fixed_columns,
         };
@@ -222,6 +235,11 @@ impl Target {
         let parts = svd(given_fixed(residual, &others).as_ref())?;
         let axes = mul(others.as_ref(), parts.right.as_ref());
         let metric_root = given_fixed(metric, &axes);
+        target.centred = forms.centred.as_ref().map(|centred| {
+            let mut free = axes.clone();
+            solve_upper(levels, free.as_mut());
+            centred.beyond(target.fixed.as_ref(), free.as_ref())
+        });
         let to_axes = mul(axes.transpose(), levels);
         let diagonal = |i: usize, j: usize| if i == j { parts.values[i] } else { 0.0 };
         target.residual_root = Map::new(Mat::from_fn(target.rows, target.rows, diagonal));
@@ -278,6 +296,7 @@ impl Target {
             third: buffer,
             squares: std::array::from_fn(|_| vec![Lane::ZERO; self.rows * self.rows]),
             lengths: vec![Lane::ZERO; self.relations],
+            update: vec![Lane::ZERO; self.equations * (self.equations + self.relations)],
         }
     }
 
@@ -299,8 +318,14 @@ impl Target {
             orthonormalise(root.apply(beta, &mut work.second), rows, &mut work.lengths);
             log_product(&work.lengths)
         };
-        batch.log_kernel = log_volume(&self.metric_root) * self.equations as f64
-            - log_volume(&self.residual_root) * self.nu;
+        let shrinkage = log_volume(&self.metric_root);
+        let fit = match &self.centred {
+            None => log_volume(&self.residual_root),
+            Some(update) => {
+                update.log_determinant(beta, &work.second[..beta.len()], &mut work.update) * 0.5
+            }
+        };
+        batch.log_kernel = shrinkage * self.equations as f64 - fit * self.nu;
     }
 
     /// A batch with one point, given as each factor's own columns, in every lane.

@@ -5,7 +5,7 @@ use crate::inference::api::SystemDraw;
 use crate::linalg::{Mat, MatMut, ReborrowMut, add_product, set_product};
 use crate::model::Model;
 use crate::model::design::Layout;
-use crate::model::system::{Marginal, Regression};
+use crate::model::system::{MarginalSystem, Regression};
 
 /// Writes the draws of one model as VARs.
 pub struct Assembler<'a> {
@@ -118,7 +118,7 @@ impl<'a> Assembler<'a> {
     fn join(
         &mut self,
         draw: &SystemDraw,
-        part: &Marginal,
+        part: &MarginalSystem,
         other: &SystemDraw,
         mut out: MatMut<'_>,
     ) {

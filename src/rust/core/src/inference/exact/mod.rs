@@ -4,4 +4,4 @@ mod evidence;
 mod sampler;
 
 pub use evidence::evidence;
-pub use sampler::ManifoldSampler;
+pub use sampler::{ManifoldSampler, mode};

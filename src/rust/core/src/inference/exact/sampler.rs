@@ -1,15 +1,15 @@
 //! Posterior draws for the models whose evidence is exact.
 //!
-//! In coordinates where `S00 = I` and `S10' C^-1 S10` is diagonal, a frame on the manifold is the
-//! one non-standard parameter. Given it, the rest are normal and inverse Wishart.
+//! In canonical coordinates a frame on the manifold is the one non-standard parameter. Given it,
+//! the rest are normal and inverse Wishart.
 
 use crate::Result;
 use crate::inference::api::{Sampler, ShortRunSampler, SystemDraw};
 use crate::linalg::{
     Mat, Reborrow, ReborrowMut, absorb_rows, add_product, invert_upper, mul, rotate_to_frame,
-    set_product, solve_lower,
+    set_product, solve_lower, solve_upper,
 };
-use crate::model::system::Posterior;
+use crate::model::system::{CanonicalForm, Posterior};
 use crate::numerics::grassmann::FrameSampler;
 use crate::numerics::random::{Bartlett, Rng, fill_normal};
 
@@ -17,10 +17,7 @@ pub struct ManifoldSampler {
     frames: FrameSampler,
     short_run: ShortRunSampler,
     root_mu: Vec<f64>,
-    /// `V^-1`, where `V` leads to the diagonal coordinates.
-    from_diagonal: Mat,
-    /// `R10 V`.
-    cross: Mat,
+    canonical: CanonicalForm,
     /// `R1^-1`.
     levels_inverse: Mat,
     within: Bartlett,
@@ -43,28 +40,14 @@ impl ManifoldSampler {
     pub fn new(posterior: &Posterior<'_>, rank: usize, rng: &mut Rng) -> Result<Self> {
         let (m, n) = posterior.cross().shape();
         let nu = posterior.nu();
-        let (mut mu, mut axes, mut cross) = (vec![1.0; n], Mat::identity(n, n), Mat::zeros(m, n));
-        if m > 0 {
-            let parts = posterior.reduced_rank().decompose()?;
-            for (j, &value) in parts.values.iter().enumerate() {
-                mu[j] = 1.0 / (1.0 + value * value);
-                for i in 0..m {
-                    cross[(i, j)] = parts.right[(i, j)] * value * mu[j].sqrt();
-                }
-            }
-            axes = parts.left;
-        }
-        let root_mu: Vec<f64> = mu.iter().map(|m| m.sqrt()).collect();
-        let scaled_axes = Mat::from_fn(n, n, |i, j| axes[(j, i)] / root_mu[i]);
-
-        let mut frames = FrameSampler::new(&mu, nu, rank)?;
+        let canonical = posterior.canonical_form()?;
+        let mut frames = FrameSampler::new(&canonical.mu, nu, rank)?;
         frames.burn_in(rng);
         Ok(Self {
             frames,
             short_run: ShortRunSampler::new(posterior),
-            root_mu,
-            from_diagonal: mul(scaled_axes.as_ref(), posterior.residual_root()),
-            cross,
+            root_mu: canonical.mu.iter().map(|mu| mu.sqrt()).collect(),
+            canonical,
             levels_inverse: invert_upper(posterior.levels_root()),
             within: Bartlett::new(rank, nu)?,
             outside: Bartlett::new(n - rank, nu - rank as f64)?,
@@ -91,7 +74,7 @@ impl Sampler for ManifoldSampler {
 
         // The covariance outside the frame.
         work.frame.copy_from(frame);
-        work.rotated.copy_from(&self.from_diagonal);
+        work.rotated.copy_from(&self.canonical.inverse);
         rotate_to_frame(work.frame.as_mut(), work.rotated.as_mut());
         outside_rows.copy_from(work.rotated.subrows(rank, n - rank));
         self.outside.draw(work.outside_factor.as_mut(), rng);
@@ -102,7 +85,7 @@ impl Sampler for ManifoldSampler {
         set_product(
             draw.loadings.as_mut(),
             frame.transpose(),
-            self.from_diagonal.as_ref(),
+            self.canonical.inverse.as_ref(),
         );
         add_product(
             draw.loadings.as_mut(),
@@ -129,7 +112,11 @@ impl Sampler for ManifoldSampler {
 
         // The relations.
         fill_normal(work.noise.as_mut(), rng);
-        set_product(work.whitened_beta.as_mut(), self.cross.as_ref(), frame);
+        set_product(
+            work.whitened_beta.as_mut(),
+            self.canonical.cross.as_ref(),
+            frame,
+        );
         add_product(
             work.whitened_beta.as_mut(),
             1.0,
@@ -143,6 +130,26 @@ impl Sampler for ManifoldSampler {
         );
 
         self.short_run.complete(draw, rng);
+        (self.short_run).correct_unadjusting(draw, || mul(self.canonical.vectors.as_ref(), frame));
         Ok(())
     }
+}
+
+/// The joint mode of a free beta and the other parameters: Johansen's estimator on moments that
+/// include the prior's. The density has the determinant of the covariance to the power `-divisor / 2`.
+pub fn mode(posterior: &Posterior<'_>, rank: usize, divisor: f64) -> Result<SystemDraw> {
+    let canonical = posterior.canonical_form()?;
+    let mut mode = SystemDraw::new(posterior.system, rank);
+    mode.beta.copy_from(canonical.cross.subcols(0, rank));
+    solve_upper(posterior.levels_root(), mode.beta.as_mut());
+    mode.loadings.copy_from(canonical.inverse.subrows(0, rank));
+    let n = canonical.mu.len();
+    mode.covariance_root = Mat::from_fn(n, n, |i, j| {
+        let squares = if i < rank { canonical.mu[i] } else { 1.0 };
+        canonical.inverse[(i, j)] * (squares / divisor).sqrt()
+    });
+    let mut short_run = ShortRunSampler::new(posterior);
+    short_run.complete_with_mean(&mut mode);
+    short_run.correct_unadjusting(&mut mode, || canonical.vectors.subcols(0, rank).to_owned());
+    Ok(mode)
 }

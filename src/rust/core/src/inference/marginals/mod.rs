@@ -110,9 +110,6 @@ impl<'a> Laws<'a> {
             Quantity::Relation { .. } if !one_space && !identified => {
                 Some("for beta beside `beta_known()` or `beta_blocks()`")
             }
-            Quantity::Variance { .. } if !normal_alpha => {
-                Some("for the variances under `prior_invariant()`")
-            }
             _ => None,
         };
         if let Some(reason) = request.quantities.iter().find_map(obstacle) {
@@ -162,6 +159,10 @@ impl<'a> Laws<'a> {
             whitened(draw.loadings.as_ref())?,
             whitened(posterior.cross())?,
         );
+        let mut prior = self.prior.clone();
+        if let Some((prior, centre)) = prior.as_mut().zip(posterior.centre()) {
+            prior.centre = Some(whitened(centre)?.transpose().to_owned());
+        }
         let mut relations = None;
         let mut term = |quantity: &Quantity| -> Result<Term> {
             let (weights, equation) = match *quantity {
@@ -175,7 +176,7 @@ impl<'a> Laws<'a> {
                 Quantity::Loading { equation, relation } => {
                     (to_loadings.subcols(relation, 1), equation)
                 }
-                Quantity::Variance { equation } => return Ok(self.variance(&draw, equation)),
+                Quantity::Variance { equation } => return self.variance(&draw, equation, &alpha),
                 Quantity::Relation { row, relation } => {
                     let law = match &mut relations {
                         Some(law) => law,
@@ -184,10 +185,10 @@ impl<'a> Laws<'a> {
                     let weights = system
                         .regressors
                         .submatrix(row, system.short, 1, system.long);
-                    return Ok(law.term(weights, relation, &draw.beta, &self.prior));
+                    return Ok(law.term(weights, relation, &draw.beta, &prior));
                 }
             };
-            Ok(self.coefficient(&draw, weights, equation, (&alpha, &cross)))
+            self.coefficient(&draw, weights, equation, (&alpha, &cross))
         };
         self.request.quantities.iter().map(&mut term).collect()
     }
@@ -204,18 +205,41 @@ impl<'a> Laws<'a> {
         self.posterior.nu() - self.posterior.system.equations as f64 + 1.0
     }
 
-    fn variance(&self, draw: &SystemDraw, equation: usize) -> Term {
-        let root = self
-            .given_beta
-            .as_ref()
-            .map(|given| given.regression.parts().2);
-        Term {
-            value: draw.covariance_root.col(equation).squared_norm_l2(),
-            law: ConditionalLaw::InverseChiSquared(self.df()),
+    /// The law of one variance: given beta, or else given the loadings' space and the covariance up to
+    /// its scale. `alpha` is `Sigma^-1/2 alpha`.
+    fn variance(&self, draw: &SystemDraw, equation: usize, alpha: &Mat) -> Result<Term> {
+        let value = draw.covariance_root.col(equation).squared_norm_l2();
+        let (df, scale) = match &self.given_beta {
+            Some(given) => (
+                self.df(),
+                given.regression.parts().2.col(equation).squared_norm_l2(),
+            ),
+            None => {
+                let (posterior, system) = (self.posterior, self.posterior.system);
+                let (short, long, n) = (system.short, system.long, system.equations);
+                let whitening = invert(draw.covariance_root.as_ref())?;
+                let adjusting = mul(
+                    whitening.as_ref(),
+                    orthonormal_basis(alpha.as_ref()).as_ref(),
+                );
+                let at_rank_zero =
+                    posterior
+                        .rank_zero_factor()
+                        .submatrix(short, short + long, long + n, n);
+                let squares =
+                    |root: MatRef<'_>, axes: &Mat| mul(root, axes.as_ref()).squared_norm_l2();
+                let total = squares(at_rank_zero, &whitening) - squares(at_rank_zero, &adjusting)
+                    + squares(posterior.residual_root(), &adjusting);
+                (n as f64 * posterior.nu(), value * total)
+            }
+        };
+        Ok(Term {
+            value,
+            law: ConditionalLaw::InverseChiSquared(df),
             location: 0.0,
-            scale: root.map_or(0.0, |root| root.col(equation).squared_norm_l2()),
+            scale,
             line: None,
-        }
+        })
     }
 
     /// The law of `weights' [Phi; Pi]` in one equation. The last argument holds `Sigma^-1/2 alpha`
@@ -226,7 +250,7 @@ impl<'a> Laws<'a> {
         weights: MatRef<'_>,
         series: usize,
         (alpha, cross): (&Mat, &Mat),
-    ) -> Term {
+    ) -> Result<Term> {
         let (system, equation) = (self.posterior.system, self.equation(series));
         let size = system.short + system.long;
         let (root, differences) = self.posterior.factor().subrows(0, size).split_at_col(size);
@@ -262,22 +286,34 @@ impl<'a> Laws<'a> {
                     axes.as_ref(),
                     mul(axes.transpose(), error.as_ref()).as_ref(),
                 );
-                let variance = short.squared_norm_l2() * error.squared_norm_l2()
-                    + long.squared_norm_l2() * inside.squared_norm_l2();
-                (
-                    ConditionalLaw::Normal,
-                    form(long, cross.transpose(), &inside),
-                    variance,
-                )
+                // The directions that do not adjust have the law of rank 0.
+                let outside = &error - &inside;
+                let rank_zero = self.posterior.rank_zero_factor().subrows(0, system.short);
+                let mut plain = weights.subrows(0, system.short).to_owned();
+                solve_lower(
+                    rank_zero.subcols(0, system.short).transpose(),
+                    plain.as_mut(),
+                );
+                let unadjusting = solve(draw.covariance_root.as_ref(), outside.as_ref())?;
+                let mean = form(long, cross.transpose(), &inside)
+                    + form(
+                        plain.as_ref(),
+                        rank_zero.subcols(size, system.equations),
+                        &unadjusting,
+                    )
+                    - form(short, differences.subrows(0, system.short), &unadjusting);
+                let variance = plain.squared_norm_l2() * outside.squared_norm_l2()
+                    + solved.squared_norm_l2() * inside.squared_norm_l2();
+                (ConditionalLaw::Normal, mean, variance)
             }
         };
-        Term {
+        Ok(Term {
             value: form(weights, draw.coefficients.as_ref(), &equation),
             law,
             location: mean + form(short, differences.subrows(0, system.short), &equation),
             scale: variance.sqrt(),
             line: None,
-        }
+        })
     }
 
     fn relations(&self, draw: &SystemDraw, alpha: &Mat, cross: &Mat) -> Result<RelationLaw> {

@@ -9,7 +9,7 @@ use crate::model::Exogeneity;
 
 /// A split of the differences `Z0` into `Z0 adjusting` and `Z0 exogenous`, which are uncorrelated
 /// under the prior scale unless the errors are independent anyway.
-pub(super) struct Split {
+pub(super) struct ExogeneitySplit {
     pub adjusting: Mat,
     pub exogenous: Mat,
     /// The two row blocks of `[adjusting exogenous]^-1`.
@@ -22,7 +22,7 @@ pub(super) struct Split {
     pub lagged_series: Vec<usize>,
 }
 
-impl Split {
+impl ExogeneitySplit {
     /// `scale_root` is the prior's root, and `unit` a typical change of each series.
     pub fn new(form: &Exogeneity, scale_root: MatRef<'_>, unit: &[f64]) -> Result<Option<Self>> {
         let n = unit.len();

@@ -5,12 +5,12 @@ mod posterior;
 mod regressions;
 mod relations;
 
-pub use posterior::Posterior;
-pub use regressions::{Marginal, Regression, Regressions};
+pub use posterior::{CanonicalForm, Posterior};
+pub use regressions::{MarginalSystem, Regression, Regressions};
 
 use crate::linalg::Mat;
 use crate::model::design::{Data, Moments};
-use crate::model::prior::Prior;
+use crate::model::prior::{Centre, Prior};
 use crate::model::{Span, Structure};
 
 /// The data, prior and hypotheses that all models in a set share.
@@ -46,10 +46,22 @@ pub struct System {
     /// Upper triangular roots of the metric `P` on the known relations and the columns of `Z1`, one
     /// for each tightness.
     pub long_roots: Vec<Mat>,
+    /// The dummy observations of `Z0` that go with each root, unless they are all zero. Where `Z2`
+    /// holds exogenous differences, the long-run ones start with a column for each of those.
+    pub centre: Option<Centre>,
     pub covariance_root: Mat,
     pub covariance_df: f64,
     /// What the log evidence gains because `Z0` is not the series' own differences.
     pub log_offset: f64,
     /// `Z2` and `Z1` as combinations of the columns of [`Moments`], in the user's origin.
     pub regressors: Mat,
+}
+
+impl System {
+    /// How many columns of `Z2`, just before the known relations, share the long-run prior's dummy
+    /// observations. They are exogenous differences: a relation is centred on its own equations'
+    /// errors, and those are net of the exogenous ones.
+    pub fn centred_differences(&self) -> usize {
+        (self.centre.as_ref()).map_or(0, |centre| centre.long_run[0].ncols() - self.equations)
+    }
 }

@@ -1,11 +1,12 @@
 //! From a family of models to its one or two systems.
 
-use super::equations::Split;
-use super::relations::Relations;
+use super::equations::ExogeneitySplit;
+use super::relations::{RelationColumns, mean_origin};
 use super::{Problem, System};
 use crate::control::Control;
 use crate::linalg::{Mat, MatRef, hstack, mul, pick_columns, selection, triangular_factor};
 use crate::model::design::Moments;
+use crate::model::prior::Centre;
 use crate::model::{Family, Model};
 use crate::{Error, Result};
 use std::f64::consts::PI;
@@ -15,12 +16,12 @@ use std::f64::consts::PI;
 pub struct Regression {
     /// The equations that adjust to the relations.
     pub system: System,
-    pub marginal: Option<Marginal>,
+    pub marginal: Option<MarginalSystem>,
 }
 
 /// The equations of the exogenous series, which have no relations.
 #[derive(Clone, Debug)]
-pub struct Marginal {
+pub struct MarginalSystem {
     pub system: System,
     /// The differences are the main system's `Z0` times `from_main` plus this one's times `from_own`.
     pub from_main: Mat,
@@ -39,7 +40,7 @@ pub struct Regressions<'a> {
 }
 
 /// The equations of one system.
-struct Equations<'a> {
+struct EquationBlock<'a> {
     /// Combinations of the differences: those explained, and those conditioned on.
     explained: MatRef<'a>,
     given: MatRef<'a>,
@@ -87,19 +88,19 @@ impl<'a> Regressions<'a> {
             Some(change) => &self.at_dates[self.dates.partition_point(|&date| date < change.at)],
             None => &self.problem.moments,
         };
-        let relations = Relations::new(self.problem, family, moments.factor.ncols())?;
+        let relations = RelationColumns::new(self.problem, family, moments.factor.ncols())?;
         let unit: Vec<f64> = (data.layout.differences())
             .map(|j| self.problem.moments.factor.col(j).norm_l2())
             .collect();
         let form = &structure.exogeneity[family.exogeneity];
         let (all, identity) = ((0..n).collect::<Vec<_>>(), Mat::identity(n, n));
-        let whole = Equations {
+        let whole = EquationBlock {
             explained: identity.as_ref(),
             given: identity.subcols(0, 0),
             lagged_series: &all,
             covariance_df: df,
         };
-        let Some(split) = Split::new(form, prior.covariance_root.as_ref(), &unit)? else {
+        let Some(split) = ExogeneitySplit::new(form, prior.covariance_root.as_ref(), &unit)? else {
             let system = self.system(family, moments, relations, &whole);
             return Ok(Regression {
                 system,
@@ -113,13 +114,13 @@ impl<'a> Regressions<'a> {
         );
         let explained = split.adjusting.as_ref();
         let main = if split.conditional {
-            Equations {
+            EquationBlock {
                 explained,
                 given: split.exogenous.as_ref(),
                 ..whole
             }
         } else {
-            Equations {
+            EquationBlock {
                 explained,
                 covariance_df: df - others,
                 ..whole
@@ -131,15 +132,15 @@ impl<'a> Regressions<'a> {
             // The part of the multivariate gamma function that a proper prior's constant cancels.
             system.log_offset += own * others / 2.0 * PI.ln();
         }
-        let marginal = Equations {
+        let marginal = EquationBlock {
             explained: split.exogenous.as_ref(),
             lagged_series: &split.lagged_series,
             covariance_df: df - own,
             ..whole
         };
         let moments = &self.problem.moments;
-        let none = Relations::none(self.problem, moments.factor.ncols());
-        let marginal = Marginal {
+        let none = RelationColumns::none(self.problem, moments.factor.ncols());
+        let marginal = MarginalSystem {
             system: self.system(family, moments, none, &marginal),
             from_main: split.from_adjusting,
             from_own: split.from_exogenous,
@@ -155,8 +156,8 @@ impl<'a> Regressions<'a> {
         &self,
         family: &Family,
         moments: &Moments,
-        relations: Relations,
-        equations: &Equations<'_>,
+        relations: RelationColumns,
+        equations: &EquationBlock<'_>,
     ) -> System {
         let Problem { data, prior, .. } = self.problem;
         let (layout, width) = (data.layout, moments.factor.ncols());
@@ -173,8 +174,9 @@ impl<'a> Regressions<'a> {
             .collect();
         let mut short = selection(width, &chosen);
         if terms == 2 {
-            // The prior's trend starts at 1 in the first row of the sample.
-            short[(layout.constant(), 1)] = -(layout.lags as f64);
+            // The trend has the same origin as in the relations.
+            let origin = mean_origin(data, layout.lags, prior.origin_rows);
+            short[(layout.constant(), 1)] = -origin[layout.trend()];
         }
         let in_moments = |combinations: MatRef<'_>| {
             let mut map = Mat::zeros(width, combinations.ncols());
@@ -193,17 +195,45 @@ impl<'a> Regressions<'a> {
             triangular_factor(mul(prior.covariance_root.as_ref(), combinations).as_ref())
         };
         let (given_root, own, extra) = (scale_of(equations.given), chosen.len(), given.ncols());
-        let short_root = |root: &Mat| {
+        let differences = hstack(&[equations.given, equations.explained]);
+        let mut short_centres = Vec::new();
+        let short_root = |(point, root): (usize, &Mat)| {
             let picked = pick_columns(root.as_ref(), &chosen);
             let mut whole = Mat::zeros(own + extra, own + extra);
             whole
-                .submatrix_mut(0, 0, own, own)
-                .copy_from(triangular_factor(picked.as_ref()));
-            whole
                 .submatrix_mut(own, own, extra, extra)
                 .copy_from(&given_root);
+            let Some(centre) = &prior.centre else {
+                (whole.submatrix_mut(0, 0, own, own)).copy_from(triangular_factor(picked.as_ref()));
+                return whole;
+            };
+            // The dummy observations of all differences are split as the data's are.
+            let observed = mul(centre.short_run[point].as_ref(), differences.as_ref());
+            let both = triangular_factor(hstack(&[picked.as_ref(), observed.as_ref()]).as_ref());
+            let (regressors, explained) = both.subrows(0, own).split_at_col(own + extra);
+            whole.subrows_mut(0, own).copy_from(regressors);
+            let mut centre = Mat::zeros(own + extra, explained.ncols());
+            centre.subrows_mut(0, own).copy_from(explained);
+            short_centres.push(centre);
             whole
         };
+        let short_roots = prior.short_run.iter().enumerate().map(short_root).collect();
+        // Where alpha is normal given beta, its mean takes the regression on the exogenous
+        // differences at its prior mean, which is zero here.
+        let uniform_loadings =
+            relations.blocks.is_empty() && relations.map.ncols() > relations.known;
+        let long_centre = |centre: &Mat| {
+            if !uniform_loadings {
+                return mul(centre.as_ref(), equations.explained);
+            }
+            let mut observed = mul(centre.as_ref(), differences.as_ref());
+            (observed.submatrix_mut(0, 0, relations.known, extra)).fill(0.0);
+            observed
+        };
+        let centre = prior.centre.as_ref().map(|_| Centre {
+            short_run: short_centres,
+            long_run: relations.centres.iter().map(long_centre).collect(),
+        });
         System {
             data: triangular_factor(moments.combine(data, map.as_ref()).as_ref()),
             rows: self.observations,
@@ -216,8 +246,9 @@ impl<'a> Regressions<'a> {
             long: relations.map.ncols() - relations.known,
             equations: equations.explained.ncols(),
             blocks: relations.blocks,
-            short_roots: prior.short_run.iter().map(short_root).collect(),
+            short_roots,
             long_roots: relations.roots,
+            centre,
             covariance_root: scale_of(equations.explained),
             covariance_df: equations.covariance_df,
             log_offset: equations.explained.ncols() as f64 * self.log_weight_jacobian,

@@ -5,25 +5,29 @@
 
 use super::Problem;
 use crate::linalg::{Mat, MatRef, complement, hstack, mul, selection, triangular_factor};
+use crate::model::design::Data;
 use crate::model::{Block, BreakKind, Deterministic, Family, Span};
 use crate::{Error, Result};
 
 /// The known relations, then the columns of `Z1`.
-pub(super) struct Relations {
+pub(super) struct RelationColumns {
     /// As combinations of the columns of the moments.
     pub map: Mat,
     /// The root of their prior metric at each tightness.
     pub roots: Vec<Mat>,
+    /// Those roots times the prior's centre, with a column for each series. Empty if it is zero.
+    pub centres: Vec<Mat>,
     pub known: usize,
     pub blocks: Vec<Span>,
 }
 
-impl Relations {
+impl RelationColumns {
     pub fn none(problem: &Problem<'_>, width: usize) -> Self {
-        let roots = vec![Mat::new(); problem.prior.long_run.len()];
+        let (points, n) = (problem.prior.long_run.len(), problem.data.layout.series);
         Self {
             map: Mat::zeros(width, 0),
-            roots,
+            roots: vec![Mat::new(); points],
+            centres: vec![Mat::zeros(0, n); points * usize::from(problem.prior.centre.is_some())],
             known: 0,
             blocks: Vec::new(),
         }
@@ -41,12 +45,8 @@ impl Relations {
                 "A restriction on beta cannot hold under its deterministic case.".into(),
             ));
         }
-        let roots: Vec<Mat> = problem
-            .prior
-            .long_run
-            .iter()
-            .map(|root| frame.root(root))
-            .collect();
+        let prior = &problem.prior;
+        let roots: Vec<Mat> = prior.long_run.iter().map(|root| frame.root(root)).collect();
         let spans: Vec<Span> = early
             .iter()
             .zip(late)
@@ -66,10 +66,23 @@ impl Relations {
                 .collect();
             selection(frame.size, &used)
         };
-        let root_of = |root: &Mat| triangular_factor(mul(root.as_ref(), basis.as_ref()).as_ref());
+        // Dummy observations outside the chosen columns' span drop out, which projects the centre.
+        let (size, mut centres) = (basis.ncols(), Vec::new());
+        let on_basis = |(point, root): (usize, &Mat)| {
+            let regressors = mul(root.as_ref(), basis.as_ref());
+            let Some(centre) = &prior.centre else {
+                return triangular_factor(regressors.as_ref());
+            };
+            let centre = frame.in_each_regime(&centre.long_run[point]);
+            let both = triangular_factor(hstack(&[regressors.as_ref(), centre.as_ref()]).as_ref());
+            centres.push(both.submatrix(0, size, size, centre.ncols()).to_owned());
+            both.submatrix(0, 0, size, size).to_owned()
+        };
+        let roots = roots.iter().enumerate().map(on_basis).collect();
         Ok(Self {
             map: mul(frame.map(width).as_ref(), basis.as_ref()),
-            roots: roots.iter().map(root_of).collect(),
+            roots,
+            centres,
             known,
             blocks,
         })
@@ -77,7 +90,7 @@ impl Relations {
 }
 
 /// One stretch of the sample.
-struct Regime {
+struct Subsample {
     case: Deterministic,
     /// What is subtracted from each row of beta.
     origin: Vec<f64>,
@@ -94,20 +107,28 @@ struct Coordinates {
     early_columns: usize,
     size: usize,
     kind: Option<BreakKind>,
-    early: Regime,
-    late: Regime,
+    early: Subsample,
+    late: Subsample,
 }
 
 impl Coordinates {
     fn new(problem: &Problem<'_>, family: &Family) -> Self {
         let (data, layout) = (&problem.data, problem.data.layout);
         let rows = layout.relation_rows();
+        let kind = family.change.map(|change| change.kind);
         let regime = |case, first_row, start, repeats_terms| {
-            let mut origin = data.origin(first_row);
-            if !problem.prior.centred || case == Deterministic::None {
+            // A step and a ramp start at the break itself.
+            let is_ramp = start > 0 && kind == Some(BreakKind::Mean);
+            let averaged = if is_ramp {
+                1
+            } else {
+                problem.prior.origin_rows
+            };
+            let mut origin = mean_origin(data, first_row, averaged);
+            if problem.prior.origin_rows == 0 || case == Deterministic::None {
                 layout.stochastic_rows().for_each(|row| origin[row] = 0.0);
             }
-            Regime {
+            Subsample {
                 case,
                 origin,
                 start,
@@ -122,7 +143,6 @@ impl Coordinates {
                 problem.prior.repeats_terms,
             )
         };
-        let kind = family.change.map(|change| change.kind);
         Self {
             rows,
             constant: layout.constant(),
@@ -143,10 +163,11 @@ impl Coordinates {
     fn map(&self, width: usize) -> Mat {
         let (rows, constant, early) = (self.rows, self.constant, self.early_columns);
         let mut map = Mat::zeros(width, self.size);
-        let mut add = |coordinate: usize, row: usize, regime: &Regime, block: usize, sign: f64| {
-            map[(block + row, coordinate)] += sign;
-            map[(block + constant, coordinate)] -= sign * regime.origin[row];
-        };
+        let mut add =
+            |coordinate: usize, row: usize, regime: &Subsample, block: usize, sign: f64| {
+                map[(block + row, coordinate)] += sign;
+                map[(block + constant, coordinate)] -= sign * regime.origin[row];
+            };
         let first_block = if self.kind == Some(BreakKind::Relation) {
             early
         } else {
@@ -174,21 +195,31 @@ impl Coordinates {
     /// The root of the prior metric, given its root over the rows of beta.
     fn root(&self, root: &Mat) -> Mat {
         let (rows, extra) = (self.rows, self.size - self.rows);
-        let repeated = if self.kind == Some(BreakKind::Mean) {
-            self.constant
-        } else {
-            0
-        };
         let mut whole = Mat::zeros(self.size, self.size);
         whole.submatrix_mut(0, 0, rows, rows).copy_from(root);
+        let mut late = whole.submatrix_mut(rows, rows, extra, extra);
+        match self.kind {
+            None => {}
+            Some(BreakKind::Relation) => late.copy_from(root),
+            Some(BreakKind::Mean) => {
+                late.copy_from(triangular_factor(root.subcols(self.constant, extra)));
+            }
+        }
         whole
-            .submatrix_mut(rows, rows, extra, extra)
-            .copy_from(triangular_factor(root.subcols(repeated, extra)));
+    }
+
+    /// The dummy observations that go with [`Self::root`]. A step and a ramp are centred on zero.
+    fn in_each_regime(&self, centre: &Mat) -> Mat {
+        let mut whole = Mat::zeros(self.size, centre.ncols());
+        whole.subrows_mut(0, self.rows).copy_from(centre);
+        if self.kind == Some(BreakKind::Relation) {
+            whole.subrows_mut(self.rows, self.rows).copy_from(centre);
+        }
         whole
     }
 
     /// A block's own basis in one regime's coordinates.
-    fn place(&self, block: &Block, regime: &Regime) -> Mat {
+    fn place(&self, block: &Block, regime: &Subsample) -> Mat {
         let basis = block.span.basis();
         let stacked = basis.nrows() / self.rows;
         let mut placed = Mat::zeros(stacked * self.size, basis.ncols());
@@ -212,7 +243,7 @@ impl Coordinates {
     }
 
     /// The coordinates of the terms that a block leaves free in one regime.
-    fn free_terms(&self, block: &Block, regime: &Regime) -> Vec<usize> {
+    fn free_terms(&self, block: &Block, regime: &Subsample) -> Vec<usize> {
         let first = if regime.repeats_terms {
             0
         } else {
@@ -276,6 +307,18 @@ impl Coordinates {
             hstack(&vectors.iter().map(Mat::as_ref).collect::<Vec<_>>())
         })
     }
+}
+
+/// What to subtract from beta's rows so that, over `count` rows from `first` and at least that one,
+/// the levels average 0 and the trend 1.
+pub(super) fn mean_origin(data: &Data<'_>, first: usize, count: usize) -> Vec<f64> {
+    let rows = first..data.sample().end.min(first + count.max(1));
+    let (mut origin, count) = (data.origin(first), rows.len() as f64);
+    for row in rows.skip(1) {
+        (origin.iter_mut().zip(data.origin(row))).for_each(|(sum, value)| *sum += value);
+    }
+    origin.iter_mut().for_each(|sum| *sum /= count);
+    origin
 }
 
 /// The coordinates that some relation may use.
