@@ -41,6 +41,12 @@ spec_prepare.cointbma_spec_bma <- function(spec, data) {
     }
     spec$arguments$breaks <- breaks
   }
+  rows <- seq_len(nrow(data$y))
+  data$weights <- check_weights(spec$arguments[["weights"]], length(rows), rows)
+  weights <- without_dates(data, spec$arguments[["leave_out"]])[["weights"]]
+  spec$arguments[c("weights", "leave_out")] <- NULL
+  # Indexed by the rows of `y` as given, from which every window counts its offset.
+  spec$weights <- if (!is.null(weights)) c(rep(1, data$time$offset), weights)
   if ("season" %in% names(spec$arguments) && !identical(spec$arguments$season, "auto")) {
     spec$arguments$season <- check_season(spec$arguments[["season"]], data$time)
   }
@@ -55,6 +61,7 @@ spec_score.cointbma_spec_bma <- function(spec, data, ahead, run) {
     arguments$season <- arguments[["season"]] %||% data$season
   }
   arguments$breaks <- breaks_within(arguments[["breaks"]], data, spec$lags)
+  arguments$weights <- spec[["weights"]][input_row(data$time, seq_len(nrow(data$y)))]
   inside <- intersect(arguments[["long_run_exog"]], colnames(data$exog))
   arguments$long_run_exog <- if (length(inside) > 0) inside
   has_exog <- ncol(data$exog) > 0

@@ -88,6 +88,11 @@
 #'   chains for each model, the steps that each discards, and the draws behind simulated evidence.
 #' @param time Character: the name of the column of dates, or the names of the columns that make up
 #'   the date. `NULL` finds them, and `FALSE` says that there are none; see [cointbma_input].
+#' @param weights A numeric vector with one value for each row of `y`, or `NULL`: an observation
+#'   with weight \eqn{w} has errors of covariance \eqn{\Sigma / w}, and zero leaves it out. Any
+#'   adaptive weights multiply these; see [cointbma_volatility].
+#' @param leave_out Dates or row numbers, or `NULL`: observations to leave out. Text may name a
+#'   span, as in `"2020Q1 to 2021Q2"`. Their values still serve as lags.
 #' @seealso [model_probs()], [cointegrating_vectors()], [predict.cointbma()], [impulse_response()]
 #'   and `vignette("cointbma")`.
 #' @return A fit of class `cointbma`: a plain list that [saveRDS()] can store.
@@ -103,7 +108,8 @@ cointbma <- function(y, rank = NULL, lags = 1:4,
                      prior = prior_reverting(), model_prior = "rank", method = "auto",
                      draws = 4000, seed = NULL, threads = NULL, progress = interactive(),
                      long_run_exog = NULL, volatility = NULL, sampler = "auto",
-                     chains = NULL, burn_in = NULL, evidence_draws = NULL, time = NULL) {
+                     chains = NULL, burn_in = NULL, evidence_draws = NULL, time = NULL,
+                     weights = NULL, leave_out = NULL) {
   if (inherits(y, "ca.jo")) {
     adopt_ca_jo(y)
   }
@@ -118,8 +124,8 @@ cointbma <- function(y, rank = NULL, lags = 1:4,
     season <- prior[["default_season"]]
   }
   choose_season <- is_auto_season(season, prior)
-  data <- prepare_data(y, exog, if (!choose_season) season, time = time)
-  data <- with_long_run_exog(data, long_run_exog)
+  data <- prepare_data(y, exog, if (!choose_season) season, time, gaps = TRUE, weights = weights)
+  data <- without_dates(with_long_run_exog(data, long_run_exog), leave_out)
   volatility <- check_volatility(volatility, prior)
   run <- check_run(threads, progress)
   seed <- resolve_seed(seed)
@@ -141,6 +147,7 @@ cointbma <- function(y, rank = NULL, lags = 1:4,
   }
   evaluate <- function(fit) weigh_models(fit, build_problem(fit), run)
   fit <- if (choose_season) fit_better_season(data, set_up, evaluate) else evaluate(set_up(data))
+  tell_missing(fit)
   fit["draws"] <- list(make_draws(fit, as.integer(draws), run))
   fit
 }

@@ -62,7 +62,7 @@ equilibrium_result <- function(given, centre, report, run) {
   relation_result(
     band_table(cells, found, report, moments = FALSE), "cointbma_equilibrium", given,
     paste0("Equilibrium errors", band_phrase(report, fit)),
-    notes = if (centre) "Measured from their mean in each draw.",
+    notes = c(if (centre) "Measured from their mean in each draw.", interpolation_note(fit)),
     time_index = fit$data$time, level = report$level
   )
 }
@@ -80,7 +80,8 @@ trace_equilibrium <- function(fit, variables, centre, report, run) {
     data$y, 1, seq_len(nrow(data$y)) + 1, data$exog[, data$long_run_exog, drop = FALSE]
   )
   request <- c(
-    chosen_relations(fit, variables), list(levels = levels, centre = centre, report = report)
+    chosen_relations(fit, variables),
+    list(levels = interpolated(levels), centre = centre, report = report)
   )
   cells <- nrow(levels) * length(variables)
   describe_cells(core_trace_equilibrium, fit, request, cells, run, "Tracing relations")

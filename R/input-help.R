@@ -60,8 +60,16 @@
 #'
 #' @section Missing values:
 #' Rows before the first complete row and after the last are trimmed, with a message. In daily data,
-#' days with no values at all are left out as holidays. Any other missing value, and any infinite
-#' one, is an error: rows are never cut from the middle of the sample.
+#' days with no values at all are left out as holidays. `NaN` and infinite values are errors.
+#'
+#' In [cointbma()] and [johansen()], an `NA` inside the sample costs only the observations that need
+#' it: its own period, and the `max(lags)` periods that have it as a lag. A message names the dates.
+#' Nothing is spliced, so no difference or lag reaches across the gap. A column that is missing in
+#' more than 40% of the rows is an error. Stochastic volatility, [backtest()] and the PIC functions
+#' need complete data.
+#'
+#' Where some series are published later than others, the sample ends with the last complete row,
+#' and [predict.cointbma()] takes the values after it as given.
 #'
 #' @section Exogenous variables:
 #' If both `y` and `exog` have dates, rows are matched by date. `exog` may then cover a longer span,

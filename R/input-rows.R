@@ -1,7 +1,7 @@
 # Puts the rows of a table in date order and trims its incomplete ends.
 
 # Returns the `rows` of the table to use, their index `time`, how many were trimmed `after` them,
-# and the names of the columns that were `short`.
+# the `ragged` values in those, and the names of the columns that were `short`.
 arrange_rows <- function(table, arg = "y") {
   values <- table$values
   stamp <- choose_reading(table$readings)
@@ -18,8 +18,20 @@ arrange_rows <- function(table, arg = "y") {
   }
   time$offset <- before
   list(
-    rows = kept, time = time, after = after, short = short_columns(values[rows, , drop = FALSE])
+    rows = kept, time = time, after = after, short = short_columns(values[rows, , drop = FALSE]),
+    ragged = ragged_values(values, utils::tail(rows, after), stamp, time)
   )
+}
+
+# The values in the `rows` after the last complete one, with a row for each period up to their last.
+ragged_values <- function(values, rows, stamp, time) {
+  periods <- which(!is_blank(values[rows, , drop = FALSE]))
+  rows <- rows[periods]
+  if (length(rows) > 0 && !is.null(stamp)) {
+    future <- time_rows(time, time$length + seq_len(2 * max(periods) + 10))
+    periods <- stamp_rows(stamp_subset(stamp, rows), future) %||% periods
+  }
+  values[rows[match(seq_len(max(periods, 0, na.rm = TRUE)), periods)], , drop = FALSE]
 }
 
 is_blank <- function(values) {

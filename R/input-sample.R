@@ -1,9 +1,11 @@
 # Whether the data can identify a VAR of order `max(lags)`: enough rows, and no exact relation.
 
-check_sample <- function(data, lags) {
+# Rows whose `weights` are zero do not count.
+check_sample <- function(data, lags, weights = NULL) {
   lags <- max(lags)
   check_enough_rows(data, lags)
-  rows <- (lags + 1):nrow(data$y)
+  rows <- setdiff((lags + 1):nrow(data$y), which(weights == 0))
+  check_enough_left(data, lags, length(rows))
   check_exog_varies(data, rows)
   design <- sample_design(data, lags, rows)
   # With no tolerance, columns stay in order, so the first small diagonal marks the first column
@@ -76,6 +78,19 @@ check_enough_rows <- function(data, lags) {
       sprintf("Even `lags = 1` needs %d rows. Use more rows or fewer series.", n + 1 + fixed)
     }
   )
+}
+
+check_enough_left <- function(data, lags, left) {
+  needed <- ncol(data$y) * (lags + 1) + 1 + data$season + ncol(data$exog)
+  if (left < needed) {
+    fail(
+      sprintf(
+        "Too few observations are left: `lags` = %d needs %d, and only %d %s.", lags, needed, left,
+        "have a positive weight and no missing value in them or their lags"
+      ),
+      "Use fewer `lags`, leave out fewer dates, or drop the series that has the gaps."
+    )
+  }
 }
 
 check_exog_varies <- function(data, rows) {

@@ -2,8 +2,9 @@
 # stated in ?cointbma_input.
 
 # Returns `y` and `exog` as double matrices with column names, the seasonal period `season`, and
-# the index `time`.
-prepare_data <- function(y, exog = NULL, season = NULL, time = NULL) {
+# the index `time`. A model that can leave out observations sets `gaps`. Its data may then hold `NA`,
+# and may also have the user's `weights`, and the `ragged` values of `y` after the last row.
+prepare_data <- function(y, exog = NULL, season = NULL, time = NULL, gaps = FALSE, weights = NULL) {
   table <- read_table(y, "y", time = time)
   sample <- arrange_rows(table)
   y <- table$values[sample$rows, , drop = FALSE]
@@ -17,9 +18,14 @@ prepare_data <- function(y, exog = NULL, season = NULL, time = NULL) {
   kept <- complete_span(exog, "exog")
   data <- list(y = y, exog = exog, season = check_season(season, sample$time), time = sample$time)
   data <- data_rows(data, kept)
+  data$weights <- check_weights(weights, nrow(table$values), sample$rows[kept])
+  if (gaps) {
+    ragged <- rbind(y[-seq_len(max(kept)), , drop = FALSE], sample$ragged)
+    data$ragged <- if (nrow(ragged) > 0) replace(ragged, !is.finite(ragged), NA)
+  }
   check_names_free(data)
-  check_finite(data$y, data$time, "y", sample$rows[kept])
-  check_finite(data$exog, data$time, "exog", regressors$rows[kept])
+  check_finite(data$y, data$time, "y", sample$rows[kept], gaps)
+  check_finite(data$exog, data$time, "exog", regressors$rows[kept], gaps)
   check_varies(data$y)
   check_magnitude(data$y, "y")
   check_magnitude(data$exog, "exog")
@@ -29,6 +35,10 @@ prepare_data <- function(y, exog = NULL, season = NULL, time = NULL) {
 
 # The same data, cut to consecutive rows.
 data_rows <- function(data, rows) {
+  if (max(rows) < nrow(data$y)) {
+    data$ragged <- NULL
+  }
+  data$weights <- data[["weights"]][rows]
   data$y <- data$y[rows, , drop = FALSE]
   data$exog <- data$exog[rows, , drop = FALSE]
   data$time <- time_rows(data$time, rows)
@@ -80,12 +90,18 @@ check_names_free <- function(data) {
   }
 }
 
-# `rows` are the places of `values` in the table that the user gave.
-check_finite <- function(values, time, arg, rows) {
+# `rows` are the places of `values` in the table that the user gave. With `gaps`, `NA` passes
+# unless a column has so many that they are more likely a mistake.
+check_finite <- function(values, time, arg, rows, gaps = FALSE) {
   if (all(is.finite(values))) {
     return(invisible())
   }
-  bad <- which(!is.finite(values), arr.ind = TRUE)
+  absent <- is.na(values) & !is.nan(values)
+  sparse <- colSums(absent) > max(0.4 * nrow(values), 4)
+  bad <- which(!is.finite(values) & !(gaps & absent & !sparse[col(values)]), arr.ind = TRUE)
+  if (nrow(bad) == 0) {
+    return(invisible())
+  }
   first <- bad[which.min(bad[, 1]), ]
   value <- values[first[1], first[2]]
   fail(
@@ -97,7 +113,7 @@ check_finite <- function(values, time, arg, rows) {
     ),
     if (!is.na(value) || is.nan(value)) {
       "Look for a division by zero, or the logarithm of zero or of a negative number."
-    } else if (sum(bad[, 2] == first[2]) > max(0.4 * nrow(values), 4)) {
+    } else if (sparse[first[2]]) {
       "If the series have different frequencies, convert them to one. A dummy needs 0, not NA."
     } else {
       "Fill it in, or use only the rows before or after it."
@@ -107,7 +123,7 @@ check_finite <- function(values, time, arg, rows) {
 
 check_varies <- function(y) {
   for (j in seq_len(ncol(y))) {
-    if (nrow(y) > 1 && all(y[, j] == y[1, j])) {
+    if (nrow(y) > 1 && all(y[, j] == y[1, j], na.rm = TRUE)) {
       fail(
         sprintf("Column %s of `y` is constant: every row is %s.", quoted(colnames(y)[j]), y[1, j]),
         "Leave it out. `deterministic` sets the constant term."
@@ -119,7 +135,7 @@ check_varies <- function(y) {
 # Covariances hold squares, and coefficients ratios, of the columns' units. Both must be doubles.
 check_magnitude <- function(values, arg) {
   for (j in seq_len(ncol(values))) {
-    largest <- max(abs(values[, j]))
+    largest <- max(abs(values[, j]), na.rm = TRUE)
     if (largest > 1e100 || (largest > 0 && largest < 1e-100)) {
       fail(
         sprintf(

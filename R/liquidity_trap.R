@@ -103,6 +103,7 @@ trap_rows <- function(fit, event, at, sample) {
 # A matrix of the event's `rows` by its `thresholds`.
 trap_probabilities <- function(fit, event, seed, run) {
   event$rows <- as.integer(event$rows)
+  event$scales <- fit[["adaptive"]]$scales
   core_trap_probabilities(fit, event, seed, run$threads, run$progress, "Simulating paths")
 }
 
@@ -136,6 +137,7 @@ trap_in_real_time <- function(row, fit, event, count, seed, threads) {
     {
       fit$data <- data_rows(fit$data, seq_len(row))
       fit$design <- checked_design(fit$data, fit$design$lags)
+      fit <- with_volatility(fit, if (is_adaptive(fit)) "adaptive" else "constant")
       fit$models[c("log_evidence", "error", "method", "posterior")] <- NULL
       problem <- build_problem(fit)
       fit <- weigh_models(fit, problem, run)
@@ -175,7 +177,7 @@ trap_result <- function(fit, link, event, threshold, probabilities, sample) {
     ),
     notes = c(
       knowledge[[sample]],
-      sprintf("Volatility is %s.", if (has_volatility(fit)) "stochastic" else "constant"),
+      sprintf("Volatility is %s.", volatility_kind(fit)),
       link[["note"]],
       if (ncol(fit$data$exog) > 0) "Later values of `exog` are taken as known.",
       condition_note(fit)

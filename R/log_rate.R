@@ -61,6 +61,12 @@ fit_with_log_rate <- function(y, rate, shift, ..., volatility = "stochastic") {
 # The `series` of a fit that equals `intercept + slope * log(rate + shift)`, and the `rate` itself.
 locate_rate <- function(fit, rate, shift, trusted = FALSE) {
   y <- fit$data$y
+  if (anyNA(y)) {
+    fail(
+      "The risk of a trap is forecast from every period, so no value may be missing.",
+      "Fit the model to a span without missing values."
+    )
+  }
   if (is.numeric(rate) && length(rate) > 1) {
     return(match_rate(fit$data, as.vector(log_rate(rate, shift)), shift))
   }

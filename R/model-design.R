@@ -51,10 +51,12 @@ with_long_run_exog <- function(data, long_run_exog) {
 
 # The design of checked data, which must identify the largest model.
 checked_design <- function(data, lags) {
+  design <- new_design(data, lags)
   regressors <- data
-  regressors$exog <- do.call(cbind, exog_terms(data, data$exog))
-  check_sample(regressors, max(lags))
-  new_design(data, lags)
+  regressors$y <- design$y
+  regressors$exog <- do.call(cbind, exog_terms(data, interpolated(data$exog)))
+  check_sample(regressors, max(lags), design[["weights"]])
+  design
 }
 
 # The terms of the `horizon` periods after the data, given the user's future `exog`.

@@ -20,7 +20,7 @@ observed_values <- function(fit, horizon, given) {
   skipped <- nrow(data$y) - forecast_origin(fit)
   values <- t(rbind(utils::tail(data$y, skipped), data[["ragged"]]))
   if (length(values) > 0 && has_volatility(fit)) {
-    caution(
+    warn(
       "Under stochastic volatility, forecasts do not use the values after the last complete row.",
       "Fit with `volatility = \"adaptive\"` to condition on them."
     )
@@ -70,7 +70,7 @@ observed_note <- function(fit, observed) {
         listed_dates(fit$data$time, dates)
       )
     },
-    if (!all(ahead)) "The values that are missing near the end of the data are simulated.",
+    if (!all(ahead)) "The bands allow for the values that are missing near the end of the data.",
     if (attr(observed, "unused") > 0) {
       sprintf("They do not use %s beyond the horizon.", counted(attr(observed, "unused"), "value"))
     }
@@ -92,4 +92,18 @@ from_origin <- function(fit, request) {
     }
   }
   list(fit = fit, request = request, skipped = skipped)
+}
+
+# The exact forecast of a maximum likelihood estimate given the `observed` values: its `mean` and
+# `sd`, each as periods by series.
+observed_moments <- function(fit, observed, horizon, exog) {
+  future <- future_terms(fit$data, max(horizon, observed$period), exog)
+  start <- from_origin(fit, list(future = future, given = observed, seed = 0L))
+  found <- core_given_moments(start$fit, start$request, threads = 1)
+  found <- lapply(found, function(x) x[start$skipped + seq_len(horizon), , drop = FALSE])
+  shown <- observed$period %in% seq_len(horizon)
+  cells <- cbind(observed$period, observed$series)[shown, , drop = FALSE]
+  found$mean[cells] <- observed$value[shown]
+  found$sd[cells] <- 0
+  found
 }

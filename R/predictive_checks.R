@@ -18,7 +18,10 @@
 #' fit the models and check them, so under a true model it tends to lie nearer 0.5 than a classical
 #' p-value does.
 #'
-#' The checks need constant volatility.
+#' Under adaptive volatility or `weights`, each residual is first multiplied by the root of its
+#' weight, so the checks ask what the weights have left unexplained. Adaptive weights trim only the
+#' largest errors, so `"normality"` can still fail where tails are fat. No autocorrelation uses a
+#' period that is left out. The checks are not available under stochastic volatility.
 #'
 #' @param lags A whole number: the longest lag of the autocorrelations. `NULL` for 12, or a quarter
 #'   of the sample if that is less.
@@ -51,7 +54,7 @@ predictive_checks.cointbma <- function(fit, lags = NULL, seed = NULL, threads = 
       "Check a fit with `volatility = \"constant\"`."
     )
   }
-  rows <- length(sample_rows(fit))
+  rows <- length(used_rows(fit))
   lags <- check_count(lags %||% max(1, min(12, rows %/% 4)), 1, rows - 1, "lags")
   seed <- resolve_seed(seed %||% fit$seed)
   found <- core_check_residuals(
@@ -73,6 +76,7 @@ predictive_checks.cointbma <- function(fit, lags = NULL, seed = NULL, threads = 
     heading = "Posterior predictive checks of the errors",
     notes = c(
       "A probability near 0 is a sign of misfit.",
+      if (!is.null(fit$design[["weights"]])) "Each error counts times the root of its weight.",
       sprintf("Autocorrelations run to lag %d.", lags), condition_note(fit)
     )
   )

@@ -67,6 +67,7 @@ smooth_transition <- function(x, rate, max_threshold = 1, shift = 0, running = 2
   fit <- found$fit
   fit$seed <- resolve_seed(seed %||% fit$seed)
   check_volatility_models(fit, "The smooth transition")
+  check_unweighted(fit, "A smooth transition")
   fit$engine <- transition_engine(fit)
   if (sum(transition_prior(fit)) == 0) {
     fail(

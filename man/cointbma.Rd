@@ -27,7 +27,9 @@ cointbma(
   chains = NULL,
   burn_in = NULL,
   evidence_draws = NULL,
-  time = NULL
+  time = NULL,
+  weights = NULL,
+  leave_out = NULL
 )
 }
 \arguments{
@@ -94,6 +96,13 @@ chains for each model, the steps that each discards, and the draws behind simula
 
 \item{time}{Character: the name of the column of dates, or the names of the columns that make up
 the date. \code{NULL} finds them, and \code{FALSE} says that there are none; see \link{cointbma_input}.}
+
+\item{weights}{A numeric vector with one value for each row of \code{y}, or \code{NULL}: an observation
+with weight \eqn{w} has errors of covariance \eqn{\Sigma / w}, and zero leaves it out. Any
+adaptive weights multiply these; see \link{cointbma_volatility}.}
+
+\item{leave_out}{Dates or row numbers, or \code{NULL}: observations to leave out. Text may name a
+span, as in \code{"2020Q1 to 2021Q2"}. Their values still serve as lags.}
 }
 \value{
 A fit of class \code{cointbma}: a plain list that \code{\link[=saveRDS]{saveRDS()}} can store.

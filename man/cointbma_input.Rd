@@ -69,8 +69,16 @@ The column \code{time} of a result is a \code{Date} if the data were dated by da
 \section{Missing values}{
 
 Rows before the first complete row and after the last are trimmed, with a message. In daily data,
-days with no values at all are left out as holidays. Any other missing value, and any infinite
-one, is an error: rows are never cut from the middle of the sample.
+days with no values at all are left out as holidays. \code{NaN} and infinite values are errors.
+
+In \code{\link[=cointbma]{cointbma()}} and \code{\link[=johansen]{johansen()}}, an \code{NA} inside the sample costs only the observations that need
+it: its own period, and the \code{max(lags)} periods that have it as a lag. A message names the dates.
+Nothing is spliced, so no difference or lag reaches across the gap. A column that is missing in
+more than 40\% of the rows is an error. Stochastic volatility, \code{\link[=backtest]{backtest()}} and the PIC functions
+need complete data.
+
+Where some series are published later than others, the sample ends with the last complete row,
+and \code{\link[=predict.cointbma]{predict.cointbma()}} takes the values after it as given.
 }
 
 \section{Exogenous variables}{

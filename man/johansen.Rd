@@ -63,8 +63,8 @@ per processor.}
 
 \item{progress}{\code{TRUE} or \code{FALSE}: whether long calls show a progress bar.}
 
-\item{time}{Character: the names of the columns that hold the dates. \code{NULL} finds them, and
-\code{FALSE} says that there are none; see \link{cointbma_input}.}
+\item{time}{Character: the name of the column of dates, or the names of the columns that make up
+the date. \code{NULL} finds them, and \code{FALSE} says that there are none; see \link{cointbma_input}.}
 }
 \value{
 A list of class \code{cointbma_johansen}, which \code{\link[=saveRDS]{saveRDS()}} can store. Its elements include:

@@ -64,7 +64,10 @@ A \code{probability} near 0 says that the models seldom produce so large a stati
 fit the models and check them, so under a true model it tends to lie nearer 0.5 than a classical
 p-value does.
 
-The checks need constant volatility.
+Under adaptive volatility or \code{weights}, each residual is first multiplied by the root of its
+weight, so the checks ask what the weights have left unexplained. Adaptive weights trim only the
+largest errors, so \code{"normality"} can still fail where tails are fat. No autocorrelation uses a
+period that is left out. The checks are not available under stochastic volatility.
 }
 \examples{
 fit <- cointbma(log(us_macro[, c("consumption", "gdp")]), draws = 1000, seed = 1)

@@ -120,6 +120,13 @@ plot_marks <- list(
   vectors = interval_marks,
   compared_relations = interval_marks,
   ml_estimates = interval_marks,
+  volatility = function(x, type) {
+    if (length(unique(x[["weight"]])) > 2) {
+      x[c("median", "lower", "upper")] <- log10(x[c("median", "lower", "upper")])
+    }
+    dots <- if (any(x[["outlier"]])) list(list(x = x$time[x$outlier], y = x$median[x$outlier]))
+    c(band_marks(x), dots)
+  },
   history = stacked_marks,
   variance_shares = stacked_marks,
   space = function(x, type) {

@@ -10,7 +10,7 @@ use cointbma_core::linalg::MatRef;
 use cointbma_core::model::volatility::ScaleProcess;
 use cointbma_core::numerics::random::Seed;
 use cointbma_core::numerics::summary::Report;
-use extendr_api::Robj;
+use extendr_api::{List, Robj, list};
 
 #[derive(Default)]
 struct GivenValues(Vec<Condition>);
@@ -98,7 +98,17 @@ fn given_log_densities(
     request.run(fit, control, |_, given| given.log_densities(&fit.draws))
 }
 
+/// The exact `mean` and `sd` in the first draw, periods by series.
+fn given_moments(fit: StoredFit, request: ForecastRequest, control: Runner) -> Result<List> {
+    let (mean, sd) = request.run(fit, control, |_, given| given.moments(&fit.draws, 0))?;
+    Ok(list!(
+        mean = matrix_to_r(mean.as_ref()),
+        sd = matrix_to_r(sd.as_ref())
+    ))
+}
+
 export! { forecast;
+    given_moments(fit, request, control),
     forecast(fit, request, control),
     forecast_paths(fit, request, control),
     given_log_densities(fit, request, control),

@@ -32,7 +32,7 @@ fn volatility_summaries(
 input! {
     struct TrapEvent<'a> {
         terms: MatRef<'a>, series: Index, periods: usize, horizon: usize, rows: Indices,
-        thresholds: &'a [f64],
+        thresholds: &'a [f64], scales: Option<&'a [f64]>,
     }
 }
 
@@ -42,10 +42,14 @@ fn trap_probabilities(
     seed: Seed,
     control: Runner,
 ) -> Result<Robj> {
+    let rows = fit.data.sample().len() + 1;
+    require(event.scales.is_none_or(|h| h.len() == rows), "fit$adaptive")?;
     let trap = Trap {
         draws: fit.draws,
         data: fit.data,
         paths: fit.volatility,
+        scale: fit.scale,
+        scales: event.scales,
         terms: event.terms,
         series: event.series.0,
         periods: event.periods,

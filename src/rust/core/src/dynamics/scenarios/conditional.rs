@@ -81,6 +81,50 @@ impl Scenario<'_> {
         (0..draws.len()).into_par_iter().map(density).collect()
     }
 
+    /// The exact means and standard deviations in one draw, periods by series, if the errors are
+    /// normal with its covariance.
+    pub fn moments(&self, draws: &Draws<'_>, index: usize) -> Result<(Mat, Mat)> {
+        let (layout, var) = (self.data.layout, draws.transition(index));
+        let (n, horizon) = (layout.series, self.future.nrows());
+        let effects = self.effects(draws, index)?;
+        let given = effects.given(vec![1.0; self.periods()])?;
+        // Each row becomes an orthonormal direction of the errors, which one surprise fixes.
+        let (mut fixed, mut surprises) = (
+            given.effects.transpose().to_owned(),
+            given.surprises.clone(),
+        );
+        solve_lower(given.factor.transpose(), fixed.as_mut());
+        solve_lower(given.factor.transpose(), surprises.as_mut());
+
+        let mut path = Propagation::new(&self.data, self.data.y.nrows(), self.future);
+        let mut states = vec![vec![0.0; layout.regressors()]; fixed.nrows()];
+        let (mut mean, mut sd) = (Mat::zeros(horizon, n), Mat::zeros(horizon, n));
+        let mut free = vec![0.0; n];
+        for period in 0..horizon {
+            path.step(var, (period == 0).then_some(effects.root.as_ref()));
+            for (k, state) in states.iter_mut().enumerate() {
+                let mut change = Mat::zeros(n, 1);
+                if period < self.periods() {
+                    let shocks = fixed.submatrix(k, period * n, 1, n);
+                    set_product(change.as_mut(), effects.root.as_ref(), shocks.transpose());
+                }
+                var.advance(state, change.col_as_slice_mut(0));
+            }
+            for (i, variance) in free.iter_mut().enumerate() {
+                *variance += path.responses().row(i).squared_norm_l2();
+                let parts: Vec<f64> = states.iter().map(|state| state[i]).collect();
+                mean[(period, i)] = path.mean()[i] + dot(&parts, surprises.col_as_slice(0));
+                sd[(period, i)] = (*variance - dot(&parts, &parts)).max(0.0).sqrt();
+            }
+        }
+        if !mean.is_all_finite() || !sd.is_all_finite() {
+            return Err(Error::Numerical(
+                "The forecasts grow beyond the range of numbers. Use a shorter horizon.".into(),
+            ));
+        }
+        Ok((mean, sd))
+    }
+
     /// The inverse of each period's mean precision given the conditions, over evenly spaced draws.
     fn pooled_variances(&self, draws: &Draws<'_>) -> Result<Vec<f64>> {
         const POOLED: usize = 256;

@@ -5,6 +5,7 @@ use crate::control::Control;
 use crate::dynamics::var::{ConstantVolatility, Draws, Forecaster, ShockModel};
 use crate::linalg::MatRef;
 use crate::model::design::Data;
+use crate::model::volatility::ScaleProcess;
 use crate::numerics::random::Seed;
 use crate::{Error, Result};
 use rayon::prelude::*;
@@ -14,8 +15,12 @@ use rayon::prelude::*;
 pub struct Trap<'a> {
     pub draws: Draws<'a>,
     pub data: Data<'a>,
-    /// `None` if the covariance is constant.
+    /// The states of stochastic volatility, if there is any.
     pub paths: Option<Paths<'a>>,
+    /// Under weights, the process of the errors' size.
+    pub scale: Option<ScaleProcess>,
+    /// If that moves, its scale in each row of the sample and the next.
+    pub scales: Option<&'a [f64]>,
     /// The terms of the data's rows, and of `horizon` more.
     pub terms: MatRef<'a>,
     pub series: usize,
@@ -53,6 +58,10 @@ impl Trap<'_> {
         // The initial rows have no states of their own, and borrow the first.
         let period = (origin - layout.lags).saturating_sub(1);
         let walking = self.paths.map(|paths| FutureVolatility { paths, period });
+        let scaled = self.scale.map(|process| ScaleProcess {
+            log_scale: (self.scales).map_or(process.log_scale, |h| h[origin - layout.lags].ln()),
+            ..process
+        });
         let forecaster = Forecaster {
             draws: self.draws,
             data: Data::new(
@@ -61,9 +70,11 @@ impl Trap<'_> {
                 layout,
             ),
             future: self.terms.subrows(origin, self.horizon),
-            shocks: walking
-                .as_ref()
-                .map_or(&ConstantVolatility, |x| x as &dyn ShockModel),
+            shocks: match (&walking, &scaled) {
+                (Some(states), _) => states as &dyn ShockModel,
+                (None, Some(process)) => process,
+                (None, None) => &ConstantVolatility,
+            },
             seed: self.seed,
         };
         let mut ceilings = Vec::with_capacity(self.draws.len());
