@@ -68,6 +68,10 @@ core_johansen_identification <- function(problem) {
   from_core(.Call(wrap__johansen_identification, problem))
 }
 
+core_johansen_covariance <- function(problem, rank, cells) {
+  from_core(.Call(wrap__johansen_covariance, problem, rank, cells))
+}
+
 core_johansen_allows <- function(problem, beta) {
   from_core(.Call(wrap__johansen_allows, problem, beta))
 }

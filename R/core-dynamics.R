@@ -68,3 +68,33 @@ core_trace_equilibrium <- function(fit, request, ...) {
 core_check_residuals <- function(fit, lags, seed, ...) {
   run_core(\(control) .Call(wrap__check_residuals, fit, lags, seed, control), ...)
 }
+
+core_half_lives <- function(fit, request, ...) {
+  run_core(\(control) .Call(wrap__half_lives, fit, request, control), ...)
+}
+
+core_diagnose_shocks <- function(fit, request, ...) {
+  found <- run_core(\(control) .Call(wrap__diagnose_shocks, fit, request, control), ...)
+  by_shock <- c("zeros", "determined")
+  replace(found, by_shock, lapply(found[by_shock], matrix, ncol(fit$design$y)))
+}
+
+core_identify_shocks <- function(fit, request, ...) {
+  run_core(\(control) .Call(wrap__identify_shocks, fit, request, control), ...)
+}
+
+core_discovery_shares <- function(fit, ...) {
+  run_core(\(control) .Call(wrap__discovery_shares, fit, control), ...)
+}
+
+core_causal_probabilities <- function(fit, question, ...) {
+  run_core(\(control) .Call(wrap__causal_probabilities, fit, question, control), ...)
+}
+
+core_causal_tests <- function(fit, question, ...) {
+  run_core(\(control) .Call(wrap__causal_tests, fit, question, control), ...)
+}
+
+core_lag_augmented_test <- function(design, question, ...) {
+  run_core(\(control) .Call(wrap__lag_augmented_test, design, question, control), ...)
+}

@@ -12,8 +12,9 @@
 #' Generalised shocks do not add up to the errors, so they have no such decomposition. Under
 #' changing volatility only `identify = "unit"` is available.
 #'
-#' @param identify A string: `"cholesky"`, `"unit"` or `"permanent"`; see the section on shocks in
-#'   [impulse_response()].
+#' @param identify A string, `"cholesky"`, `"unit"` or `"permanent"`, or the result of
+#'   [shock_restrictions()]; see the section on shocks in [impulse_response()]. Where a model has a
+#'   break, restrictions apply to the relations after it.
 #' @param variable Character, or column numbers: the series to report. `NULL` for all.
 #' @param from A date or row number: the first period to decompose. `NULL` for the first of the
 #'   estimation sample.
@@ -51,19 +52,23 @@ history_of <- function(fit, identify = "cholesky", order = NULL, variable = NULL
                        from = NULL, level = 0.9, band = "equal_tailed", draws = FALSE,
                        threads = NULL, progress = FALSE) {
   series <- colnames(fit$design$y)
-  shocks <- identify_shocks(fit, identify, order, NULL, group)
-  if (shocks$identify == "generalised") {
+  scheme <- check_identify(identify)
+  if (scheme == "generalised") {
     fail(
       "Generalised shocks do not add up to the errors, so they cannot decompose the data.",
       "Set `identify` to \"cholesky\", \"unit\" or \"permanent\"."
     )
   }
-  if (has_volatility(fit) && shocks$identify != "unit") {
+  if (has_volatility(fit) && scheme != "unit") {
     fail(
-      sprintf("`identify = \"%s\"` needs constant volatility here.", shocks$identify),
+      sprintf(
+        "`identify = %s` needs constant volatility here.", gsub("`", "", identify_label(scheme))
+      ),
       "Use `identify = \"unit\"`, or fit with `volatility = \"constant\"`."
     )
   }
+  run <- check_run(threads, progress)
+  shocks <- identify_shocks(fit, identify, order, NULL, group, run = run, rest = TRUE)
   request <- list(
     shocks = shocks, report = new_report(level, band, draws),
     series = if (is.null(variable)) seq_along(series) else check_positions(variable, series),
@@ -73,13 +78,13 @@ history_of <- function(fit, identify = "cholesky", order = NULL, variable = NULL
   margins <- list(
     time = rows, variable = series[request$series], shock = make.unique(c(shocks$names, "baseline"))
   )
+  identified <- replace(fit, "draws", list(shocks[["draws"]] %||% fit$draws))
   found <- describe_cells(
-    core_decompose_history, fit, request, prod(lengths(margins)), check_run(threads, progress),
-    "Decomposing"
+    core_decompose_history, identified, request, prod(lengths(margins)), run, "Decomposing"
   )
   if (request$report$draws) {
     margins$time <- time_label(fit$data$time, rows)
-    return(draws_array(found, margins))
+    return(structure(draws_array(found, margins), identification = shocks$identification))
   }
   margins$time <- time_at(fit$data$time, rows)
   new_result(
@@ -91,6 +96,6 @@ history_of <- function(fit, identify = "cholesky", order = NULL, variable = NULL
       condition_note(fit)
     ),
     time_index = fit$data$time, level = request$report$level,
-    baseline = utils::tail(margins$shock, 1)
+    baseline = utils::tail(margins$shock, 1), identification = shocks$identification
   )
 }

@@ -14,6 +14,8 @@
 #' * `"permanent"`: at rank \eqn{r}, \eqn{n - r} permanent shocks and \eqn{r} transitory ones, all
 #'   uncorrelated and of one standard deviation (King, Plosser, Stock and Watson, 1991). A
 #'   transitory shock has no long-run effect on any series.
+#' * [shock_restrictions()]: structural shocks with your own zeros, on impact or in the long run,
+#'   and signs.
 #'
 #' Several permanent shocks are named `permanent1`, `permanent2` and so on, and are told apart by a
 #' convention: the first raises the first series in `order` in the long run, the second has no
@@ -22,7 +24,11 @@
 #' such an effect is passed over. Single shocks of this kind exist only at a given rank, so first
 #' condition on one, as in `subset(fit, rank == 2)`.
 #'
-#' Variables in `exog` are held fixed.
+#' @section Changes in `exog`:
+#' Variables in `exog` are held fixed, unless `shock` names them. The shock is then a rise of one
+#' unit in that column, for one period or for good as `change` says, and `identify` plays no part.
+#' A lasting rise in a column outside the relations acts like a change in the constant, so it can
+#' give the levels a trend. One in `long_run_exog` moves them to a new equilibrium.
 #'
 #' @section Bands:
 #' An `"equal_tailed"` band leaves out the same probability on each side. A `"highest_density"` (or
@@ -40,8 +46,8 @@
 #' @param fit A fit from [cointbma()].
 #' @param horizon A whole number: the last period after the shock, which occurs in period 0. Several
 #'   numbers give those periods alone.
-#' @param identify A string: `"cholesky"`, `"unit"`, `"generalised"` or `"permanent"`; see
-#'   the section on shocks in [impulse_response()].
+#' @param identify A string, `"cholesky"`, `"unit"`, `"generalised"` or `"permanent"`, or the result
+#'   of [shock_restrictions()]; see the section on shocks in [impulse_response()].
 #' @param order Character, or column numbers: the order of the series for `"cholesky"` and
 #'   `"permanent"`. Any that are left out follow in the order of the data.
 #' @param shock Character, or numbers: the shocks to report. `NULL` for all.
@@ -56,6 +62,8 @@
 #' @param at A date or row number: the period whose relations and volatility apply, if the fit has
 #'   breaks or changing volatility. They are held fixed from then on. `NULL` for the last period.
 #' @param draws `TRUE` or `FALSE`: whether to return the value in every draw, and not a summary.
+#' @param change A string: whether a change in a column of `exog` that `shock` names is
+#'   `"temporary"` or `"permanent"`.
 #' @param x A result of this function.
 #' @param ... Not used.
 #' @inheritParams cointbma
@@ -92,27 +100,38 @@ impulse_response.cointbma <- function(fit, horizon = 20, identify = "cholesky", 
                                       shock = NULL, response = NULL, cumulative = FALSE,
                                       difference = FALSE, level = 0.9, band = "equal_tailed",
                                       at = NULL, draws = FALSE, threads = NULL,
-                                      progress = interactive(), ...) {
+                                      progress = interactive(), ..., change = "temporary") {
   check_fit(fit, draws = TRUE)
   check_no_dots(...)
   responses_of(
     fit, horizon, identify, order, shock, response, cumulative, difference, level, band, at, draws,
-    threads, progress
+    threads, progress, change
   )
 }
 
 responses_of <- function(fit, horizon = 20, identify = "cholesky", order = NULL, shock = NULL,
                          response = NULL, cumulative = FALSE, difference = FALSE, level = 0.9,
                          band = "equal_tailed", at = NULL, draws = FALSE, threads = NULL,
-                         progress = FALSE) {
+                         progress = FALSE, change = "temporary") {
   horizons <- check_horizons(horizon, 0L)
+  run <- check_run(threads, progress)
+  change <- check_choice(change, c("temporary", "permanent"))
+  own_names <- if (check_identify(identify) == "restrictions") identify$names
+  exogenous <- setdiff(colnames(fit$data$exog), own_names)
+  shocks <- if (is.character(shock) && any(shock %in% exogenous)) {
+    exog_shocks(fit, shock, order, change, max(horizons) + 1L)
+  } else if (change == "permanent") {
+    fail("`change` applies only to changes in `exog`.", "Name a column of `exog` in `shock`.")
+  } else {
+    identify_shocks(fit, identify, order, shock, at = at, run = run)
+  }
   request <- response_request(
-    fit, identify_shocks(fit, identify, order, shock),
+    fit, shocks,
     check_combinations(response, colnames(fit$design$y)), horizons + 1L, at,
     new_report(level, band, draws), cumulative, difference
   )
   response_result(
-    trace_responses(fit, request, check_run(threads, progress)),
+    trace_responses(fit, request, run),
     list(shock = request$shocks$names, response = colnames(request$weights), horizon = horizons),
     fit, request, "cointbma_responses", response_titles[[request$transform]]
   )

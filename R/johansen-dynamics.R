@@ -15,7 +15,8 @@
 #' @param object,fit A result of [johansen()] with a `rank`.
 #' @param horizon A whole number: how many periods to forecast. For responses and shares, see the
 #'   generic function's help.
-#' @param identify A string: the kind of shock; see [impulse_response()].
+#' @param identify A string, or the result of [shock_restrictions()]: the kind of shock; see
+#'   [impulse_response()].
 #' @param level A number between 0 and 1: the level of the bands. Responses and shares take several.
 #' @param bootstrap A whole number: the samples behind the bands. `NULL` for as many as [johansen()]
 #'   was given. With 0 the bands are `NA`.
@@ -129,6 +130,7 @@ with_bootstrap <- function(fit, describe, arguments, bootstrap, seed, run) {
   settings <- bootstrap_settings(
     bootstrap %||% fit$bootstrap$replications, fit$bootstrap$wild, seed %||% fit$bootstrap$seed
   )
+  fit$seed <- settings$seed
   apply_to <- function(fit, arguments) do.call(describe, c(list(fit), arguments, run))
   estimate <- apply_to(fit, replace(arguments, c("level", "band"), list(0.9, "equal_tailed")))
   banded <- settings$replications > 1
@@ -139,10 +141,10 @@ with_bootstrap <- function(fit, describe, arguments, bootstrap, seed, run) {
   labels <- setdiff(names(estimate), estimate_columns)
   cell <- function(table) do.call(paste, c(as.list(table)[labels], sep = "\r"))
   for (name in intersect(c("mean", "median"), names(result))) {
-    result[[name]] <- estimate$median[match(cell(result), cell(estimate))]
+    result[[name]] <- estimate[[name]][match(cell(result), cell(estimate))]
   }
   if (!banded) {
-    result$lower <- result$upper <- NA_real_
+    result[intersect(c("sd", "lower", "upper"), names(result))] <- NA_real_
     class(result) <- c("cointbma_unbanded", class(result))
   }
   attr(result, "notes") <- c(
@@ -157,7 +159,7 @@ with_bootstrap <- function(fit, describe, arguments, bootstrap, seed, run) {
   result
 }
 
-# The fit with the bootstrap's estimates as its draws.
+# The fit with the bootstrap's estimates as its draws, and the original as `estimate`.
 bootstrap_estimates <- function(fit, settings, run) {
   check_draws(settings$replications, fit$design)
   problem <- fitted_problem(fit)
@@ -165,6 +167,7 @@ bootstrap_estimates <- function(fit, settings, run) {
     problem, fit$rank, settings,
     run$threads, run$progress, "Bootstrapping the estimate"
   )
+  fit$estimate <- fit$draws
   fit$draws <- johansen_draws(arrays, fit$rank, fit$design$lags)
   fit
 }

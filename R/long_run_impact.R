@@ -43,11 +43,11 @@ long_run_impact.cointbma <- function(fit, identify = "unit", order = NULL, shock
 long_run_impact_of <- function(fit, identify = "unit", order = NULL, shock = NULL, response = NULL,
                                level = 0.9, band = "equal_tailed", at = NULL, draws = FALSE,
                                threads = NULL, progress = FALSE) {
+  run <- check_run(threads, progress)
   request <- response_request(
-    fit, identify_shocks(fit, identify, order, shock),
+    fit, identify_shocks(fit, identify, order, shock, at = at, run = run),
     check_combinations(response, colnames(fit$design$y)), 1L, at, new_report(level, band, draws)
   )
-  run <- check_run(threads, progress)
   response_result(
     describe_responses(core_long_run_impacts, fit, request, run, "Finding limits"),
     list(shock = request$shocks$names, response = colnames(request$weights)),

@@ -30,8 +30,9 @@ response_density <- function(fit, horizon = c(4, 12, 20), identify = "cholesky",
                              at = NULL, threads = NULL, progress = interactive()) {
   check_fit(fit, draws = TRUE)
   horizons <- sort(unique(check_integers(horizon, 0, limits$horizon)))
+  run <- check_run(threads, progress)
   request <- response_request(
-    fit, identify_shocks(fit, identify, order, shock),
+    fit, identify_shocks(fit, identify, order, shock, at = at, run = run),
     check_combinations(response, colnames(fit$design$y)), horizons + 1L, at, profile_report,
     cumulative, difference
   )
@@ -39,9 +40,10 @@ response_density <- function(fit, horizon = c(4, 12, 20), identify = "cholesky",
     horizon = horizons, response = colnames(request$weights), shock = request$shocks$names
   )
   density_result(
-    rev(cross(margins)), trace_responses(fit, request, check_run(threads, progress)),
+    rev(cross(margins)), trace_responses(fit, request, run),
     response_titles[[request$transform]],
-    c(request$shocks$note, date_note(fit, request$row), condition_note(fit))
+    c(request$shocks$note, date_note(fit, request$row), condition_note(fit)),
+    identification = request$shocks$identification
   )
 }
 

@@ -3,16 +3,24 @@
 # Here and in the verbs built on it, `fit` is any list with `data`, `design` and `draws`.
 
 # The core's `shocks`, with their `names` and a `note` on the scheme. With `group`, permanent and
-# transitory shocks count as two groups; `NULL` groups them if the draws differ in rank.
-identify_shocks <- function(fit, identify, order, shock, group = FALSE) {
+# transitory shocks count as two groups; `NULL` groups them if the draws differ in rank. The last
+# three arguments serve `shock_restrictions()`: with `rest`, unidentified shocks form a group.
+identify_shocks <- function(fit, identify, order, shock, group = FALSE, at = NULL, run = NULL,
+                            rest = FALSE) {
   series <- colnames(fit$design$y)
-  schemes <- c("cholesky", "unit", "generalised", "generalized", "permanent")
-  identify <- sub("ized", "ised", check_choice(identify, schemes), fixed = TRUE)
+  scheme <- identify
+  identify <- check_identify(identify)
   if (!is.null(order) && !identify %in% c("cholesky", "permanent")) {
-    fail(sprintf("`order` has no effect when `identify` is \"%s\".", identify), "Leave it out.")
+    fail(
+      sprintf("`order` has no effect when `identify` is %s.", identify_label(identify)),
+      "Leave it out."
+    )
   }
   if (!is.null(group) && check_flag(group) && identify != "permanent") {
     fail("Only permanent and transitory shocks come in groups.", "Use `identify = \"permanent\"`.")
+  }
+  if (identify == "restrictions") {
+    return(structural_shocks(fit, scheme, shock, rest, check_sample_row(at, fit), run))
   }
   order <- check_order(order, series)
   shocks <- if (identify == "permanent") {
@@ -34,6 +42,53 @@ identify_shocks <- function(fit, identify, order, shock, group = FALSE) {
     }
   )
   c(shocks, list(identify = identify, order = order, note = note))
+}
+
+# The name of the scheme, which is "restrictions" for those of `shock_restrictions()`.
+check_identify <- function(identify) {
+  if (inherits(identify, "cointbma_shock_restrictions")) {
+    return("restrictions")
+  }
+  if (is.matrix(identify) || is.list(identify)) {
+    fail(
+      sprintf("`identify` must be a string or restrictions, not %s.", describe(identify)),
+      "Pass matrices of zeros and signs to `shock_restrictions()`."
+    )
+  }
+  schemes <- c("cholesky", "unit", "generalised", "generalized", "permanent")
+  sub("ized", "ised", check_choice(identify, schemes), fixed = TRUE)
+}
+
+identify_label <- function(identify) {
+  if (identify == "restrictions") "`shock_restrictions()`" else sprintf("\"%s\"", identify)
+}
+
+# As `identify_shocks()`, for changes of one unit in columns of `exog`. `changes` has what each adds
+# to the model's terms in the first `periods`.
+exog_shocks <- function(fit, shock, order, change, periods) {
+  names <- colnames(fit$data$exog)
+  if (!all(shock %in% names) || !is.null(order)) {
+    fail(
+      "Changes in `exog` cannot be combined with other shocks, or with `order`.",
+      "Ask for their responses in a call of their own."
+    )
+  }
+  shock <- unique(shock)
+  terms <- function(name) {
+    path <- matrix(0, periods + 1, length(names), dimnames = list(NULL, names))
+    rows <- 1 + seq_len(periods)
+    baseline <- design_terms(fit$data, rows, path)
+    path[if (change == "permanent") rows else 2, name] <- 1
+    design_terms(fit$data, rows, path) - baseline
+  }
+  list(
+    identify = "unit", order = seq_len(ncol(fit$design$y)), chosen = rep(1L, length(shock)),
+    names = shock, changes = lapply(shock, terms),
+    note = sprintf(
+      "Each shock raises a column of `exog` by one unit, %s.",
+      if (change == "permanent") "for good" else "for one period"
+    )
+  )
 }
 
 permanent_shocks <- function(fit, shock, group) {
@@ -171,6 +226,7 @@ response_request <- function(fit, shocks, weights, periods, at, report, cumulati
 # Runs one of the core's routines on a request, with the covariance of its row.
 describe_responses <- function(routine, fit, request, run, label) {
   fit$draws$sigma <- covariance_at(fit, request$row)
+  fit$draws <- request$shocks[["draws"]] %||% fit$draws
   cells <- prod(length(request$shocks$chosen), ncol(request$weights), length(request$periods))
   describe_cells(routine, fit, request, cells, run, label)
 }
@@ -179,13 +235,15 @@ describe_responses <- function(routine, fit, request, run, label) {
 response_result <- function(found, margins, fit, request, class, title, notes = NULL,
                             moments = TRUE) {
   report <- request$report
+  identification <- request$shocks$identification
   if (report$draws) {
-    return(draws_array(found, rev(margins)))
+    return(structure(draws_array(found, rev(margins)), identification = identification))
   }
   new_result(
     band_table(rev(cross(rev(margins))), found, report, moments), class,
     heading = paste0(title, band_phrase(report, fit)),
     notes = c(request$shocks$note, notes, date_note(fit, request$row), condition_note(fit)),
-    level = report$level, identify = request$shocks$identify, transform = request$transform
+    level = report$level, identify = request$shocks$identify, transform = request$transform,
+    identification = identification
   )
 }

@@ -4,8 +4,9 @@
 #' draw. The shares sum to one in each draw, and so do their means; their medians need not.
 #'
 #' @details
-#' Cholesky shocks, and permanent and transitory shocks, are uncorrelated, so their parts add up to
-#' the variance. Those of the other two kinds do not. A generalised shock's part is the fall in the
+#' Cholesky shocks, permanent and transitory shocks, and those of [shock_restrictions()] are
+#' uncorrelated, so their parts add up to the variance. Those of the other two kinds do not. A
+#' generalised shock's part is the fall in the
 #' variance from knowing all of one series' future errors (Pesaran and Shin, 1998). With `"unit"`,
 #' it is the variance that one series' errors would cause if the others were zero. `rescale` says
 #' what these parts are divided by.
@@ -65,15 +66,16 @@ variance_shares_of <- function(fit, horizon = 20, identify = "cholesky", order =
                                group = NULL, rescale = TRUE, level = 0.9, band = "equal_tailed",
                                at = NULL, draws = FALSE, threads = NULL, progress = FALSE) {
   horizons <- check_horizons(horizon, 1L)
+  run <- check_run(threads, progress)
   request <- response_request(
-    fit, identify_shocks(fit, identify, order, shock, group),
+    fit, identify_shocks(fit, identify, order, shock, group, at, run, rest = TRUE),
     check_combinations(variable, colnames(fit$design$y)), horizons, at,
     new_report(level, band, draws), cumulative, difference
   )
   correlated <- request$shocks$identify %in% c("unit", "generalised")
   rescale <- check_flag(rescale)
   response_result(
-    trace_shares(fit, request, check_run(threads, progress), rescale || !correlated),
+    trace_shares(fit, request, run, rescale || !correlated),
     list(shock = request$shocks$names, variable = colnames(request$weights), horizon = horizons),
     fit, request, "cointbma_variance_shares",
     paste0("Shares of forecast error variance", transform_phrases[[request$transform]]),

@@ -30,8 +30,9 @@ historical_decomposition(fit, ...)
 
 \item{...}{Not used.}
 
-\item{identify}{A string: \code{"cholesky"}, \code{"unit"} or \code{"permanent"}; see the section on shocks in
-\code{\link[=impulse_response]{impulse_response()}}.}
+\item{identify}{A string, \code{"cholesky"}, \code{"unit"} or \code{"permanent"}, or the result of
+\code{\link[=shock_restrictions]{shock_restrictions()}}; see the section on shocks in \code{\link[=impulse_response]{impulse_response()}}. Where a model has a
+break, restrictions apply to the relations after it.}
 
 \item{order}{Character, or column numbers: the order of the series for \code{"cholesky"} and
 \code{"permanent"}. Any that are left out follow in the order of the data.}

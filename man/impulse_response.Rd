@@ -23,7 +23,8 @@ impulse_response(fit, ...)
   draws = FALSE,
   threads = NULL,
   progress = interactive(),
-  ...
+  ...,
+  change = "temporary"
 )
 
 \method{plot}{cointbma_responses}(x, ...)
@@ -36,8 +37,8 @@ impulse_response(fit, ...)
 \item{horizon}{A whole number: the last period after the shock, which occurs in period 0. Several
 numbers give those periods alone.}
 
-\item{identify}{A string: \code{"cholesky"}, \code{"unit"}, \code{"generalised"} or \code{"permanent"}; see
-the section on shocks in \code{\link[=impulse_response]{impulse_response()}}.}
+\item{identify}{A string, \code{"cholesky"}, \code{"unit"}, \code{"generalised"} or \code{"permanent"}, or the result
+of \code{\link[=shock_restrictions]{shock_restrictions()}}; see the section on shocks in \code{\link[=impulse_response]{impulse_response()}}.}
 
 \item{order}{Character, or column numbers: the order of the series for \code{"cholesky"} and
 \code{"permanent"}. Any that are left out follow in the order of the data.}
@@ -67,6 +68,9 @@ per processor.}
 
 \item{progress}{\code{TRUE} or \code{FALSE}: whether long calls show a progress bar.}
 
+\item{change}{A string: whether a change in a column of \code{exog} that \code{shock} names is
+\code{"temporary"} or \code{"permanent"}.}
+
 \item{x}{A result of this function.}
 }
 \value{
@@ -94,6 +98,8 @@ the errors that it predicts in the others (Pesaran and Shin, 1998). No order is 
 \item \code{"permanent"}: at rank \eqn{r}, \eqn{n - r} permanent shocks and \eqn{r} transitory ones, all
 uncorrelated and of one standard deviation (King, Plosser, Stock and Watson, 1991). A
 transitory shock has no long-run effect on any series.
+\item \code{\link[=shock_restrictions]{shock_restrictions()}}: structural shocks with your own zeros, on impact or in the long run,
+and signs.
 }
 
 Several permanent shocks are named \code{permanent1}, \code{permanent2} and so on, and are told apart by a
@@ -102,8 +108,14 @@ long-run effect on that series and raises the next, and so on. Transitory shocks
 in the same way by their effects on impact. A series that a model's restrictions leave without
 such an effect is passed over. Single shocks of this kind exist only at a given rank, so first
 condition on one, as in \code{subset(fit, rank == 2)}.
+}
 
-Variables in \code{exog} are held fixed.
+\section{Changes in \code{exog}}{
+
+Variables in \code{exog} are held fixed, unless \code{shock} names them. The shock is then a rise of one
+unit in that column, for one period or for good as \code{change} says, and \code{identify} plays no part.
+A lasting rise in a column outside the relations acts like a change in the constant, so it can
+give the levels a trend. One in \code{long_run_exog} moves them to a new equilibrium.
 }
 
 \section{Bands}{

@@ -111,7 +111,8 @@ the event must hold.}
 
 \item{draws, nsim}{A whole number: how many paths to simulate.}
 
-\item{identify}{A string: the kind of shock; see \code{\link[=impulse_response]{impulse_response()}}.}
+\item{identify}{A string, or the result of \code{\link[=shock_restrictions]{shock_restrictions()}}: the kind of shock; see
+\code{\link[=impulse_response]{impulse_response()}}.}
 
 \item{bootstrap}{A whole number: the samples behind the bands. \code{NULL} for as many as \code{\link[=johansen]{johansen()}}
 was given. With 0 the bands are \code{NA}.}

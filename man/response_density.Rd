@@ -38,8 +38,8 @@ forecast_density(
 
 \item{horizon}{Whole numbers: the horizons to show.}
 
-\item{identify}{A string: \code{"cholesky"}, \code{"unit"}, \code{"generalised"} or \code{"permanent"}; see
-the section on shocks in \code{\link[=impulse_response]{impulse_response()}}.}
+\item{identify}{A string, \code{"cholesky"}, \code{"unit"}, \code{"generalised"} or \code{"permanent"}, or the result
+of \code{\link[=shock_restrictions]{shock_restrictions()}}; see the section on shocks in \code{\link[=impulse_response]{impulse_response()}}.}
 
 \item{order}{Character, or column numbers: the order of the series for \code{"cholesky"} and
 \code{"permanent"}. Any that are left out follow in the order of the data.}

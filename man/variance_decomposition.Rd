@@ -42,8 +42,8 @@ variance_decomposition(fit, ...)
 \item{horizon}{A whole number: the longest forecast, from 1 for one period ahead. Several numbers
 give those horizons alone.}
 
-\item{identify}{A string: \code{"cholesky"}, \code{"unit"}, \code{"generalised"} or \code{"permanent"}; see
-the section on shocks in \code{\link[=impulse_response]{impulse_response()}}.}
+\item{identify}{A string, \code{"cholesky"}, \code{"unit"}, \code{"generalised"} or \code{"permanent"}, or the result
+of \code{\link[=shock_restrictions]{shock_restrictions()}}; see the section on shocks in \code{\link[=impulse_response]{impulse_response()}}.}
 
 \item{order}{Character, or column numbers: the order of the series for \code{"cholesky"} and
 \code{"permanent"}. Any that are left out follow in the order of the data.}
@@ -93,8 +93,9 @@ The share of each shock in the variance of a series' forecast error, computed in
 draw. The shares sum to one in each draw, and so do their means; their medians need not.
 }
 \details{
-Cholesky shocks, and permanent and transitory shocks, are uncorrelated, so their parts add up to
-the variance. Those of the other two kinds do not. A generalised shock's part is the fall in the
+Cholesky shocks, permanent and transitory shocks, and those of \code{\link[=shock_restrictions]{shock_restrictions()}} are
+uncorrelated, so their parts add up to the variance. Those of the other two kinds do not. A
+generalised shock's part is the fall in the
 variance from knowing all of one series' future errors (Pesaran and Shin, 1998). With \code{"unit"},
 it is the variance that one series' errors would cause if the others were zero. \code{rescale} says
 what these parts are divided by.

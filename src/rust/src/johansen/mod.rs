@@ -138,6 +138,14 @@ fn johansen_identification(problem: JohansenProblem) -> Result<List> {
     ))
 }
 
+fn johansen_covariance(problem: JohansenProblem, rank: usize, cells: Indices) -> Result<Robj> {
+    let (covariance, cells) = (problem.solve()?.1.coefficient_covariance(rank)?, cells.0);
+    let chosen = Mat::from_fn(cells.len(), cells.len(), |i, j| {
+        covariance(cells[i], cells[j])
+    });
+    Ok(matrix_to_r(chosen.as_ref()))
+}
+
 fn johansen_allows(problem: JohansenProblem, beta: MatRef) -> Result<bool> {
     let (data, moments, model) = problem.read()?;
     require(beta.nrows() == data.layout.relation_rows(), "beta")?;
@@ -223,6 +231,7 @@ export! { johansen;
     johansen_estimate(problem, rank),
     johansen_normalise(problem, on),
     johansen_identification(problem),
+    johansen_covariance(problem, rank, cells),
     johansen_allows(problem, beta),
     johansen_profile_limits(problem, on, critical, control),
     johansen_percentile_t_limits(problem, on, level, settings, control),

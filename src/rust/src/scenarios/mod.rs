@@ -14,7 +14,7 @@ use cointbma_core::numerics::summary::Report;
 use extendr_api::prelude::{List, Robj, list};
 
 input! {
-    struct HistoryRequest<'a> { shocks: ChosenShocks, series: Indices, row: Index, report: Report<'a> }
+    struct HistoryRequest<'a> { shocks: ChosenShocks<'a>, series: Indices, row: Index, report: Report<'a> }
 }
 
 fn decompose_history(fit: StoredFit, request: HistoryRequest, control: Runner) -> Result<Robj> {

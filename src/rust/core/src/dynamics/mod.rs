@@ -3,4 +3,5 @@
 pub mod estimates;
 pub mod responses;
 pub mod scenarios;
+pub mod structural;
 pub mod var;

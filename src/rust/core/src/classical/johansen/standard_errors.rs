@@ -4,8 +4,8 @@ use super::identification::cannot_normalise;
 use super::{Johansen, LinearFamily};
 use crate::Result;
 use crate::linalg::{
-    Mat, MatRef, Scale, add_product, cholesky, complement, mul, orthonormal_basis, pick_columns,
-    singular_values, solve_lower, solve_right, triangular_factor,
+    Mat, MatRef, Scale, add_product, cholesky, complement, dot, mul, orthonormal_basis,
+    pick_columns, singular_values, solve_lower, solve_right, triangular_factor,
 };
 
 /// A matrix of estimates, and one of their standard errors.
@@ -25,9 +25,19 @@ pub struct IdentifiedRelations {
 impl Johansen {
     /// The standard errors of the estimate's coefficients, given beta.
     pub fn coefficient_errors(&self, rank: usize) -> Result<Mat> {
+        let (n, covariance) = (self.layout.series, self.coefficient_covariance(rank)?);
+        let error = |i, j| covariance(j * n + i, j * n + i).sqrt();
+        Ok(Mat::from_fn(n, self.layout.regressors(), error))
+    }
+
+    /// The covariance, given beta, of any two coefficients. They are counted column by column.
+    pub fn coefficient_covariance(
+        &self,
+        rank: usize,
+    ) -> Result<impl Fn(usize, usize) -> f64 + use<>> {
         let (short, long, regressors) = (self.short, self.long, self.layout.regressors());
-        let covariance = self.estimate(rank)?.covariance;
-        let of_loadings = self.loading_variances(covariance.as_ref())?;
+        let (n, covariance) = (self.layout.series, self.estimate(rank)?.covariance);
+        let of_loadings = self.loading_covariance(covariance.as_ref())?;
         // Each regressor's coefficient as a combination of independent errors.
         let mut direct = (self.columns.submatrix(0, 0, regressors, short).transpose()).to_owned();
         let short_root = self.factor.submatrix(0, 0, short, short);
@@ -37,17 +47,25 @@ impl Johansen {
         add_product(by_levels.as_mut(), -1.0, direct.transpose(), overlap);
         let relations = self.relations(rank)?.0;
         let by_relations = mul(by_levels.as_ref(), relations.as_ref());
-        let through = quadratic_forms(self.relation_root(&relations), by_relations.transpose());
+        let through = standardised(self.relation_root(&relations), by_relations.transpose());
         // The part of an error that the exogenous series explain meets only their regressors.
         let kept = self.marginal_regressors();
-        let marginal = quadratic_forms(
+        let marginal = standardised(
             triangular_factor(pick_columns(short_root, &kept).as_ref()),
             pick_columns(self.columns.subrows(0, regressors), &kept).transpose(),
         );
-        Ok(Mat::from_fn(self.layout.series, regressors, |i, j| {
-            let conditional = of_loadings[i] * (direct.col(j).squared_norm_l2() + through[j]);
-            (conditional + (covariance[(i, i)] - of_loadings[i]).max(0.0) * marginal[j]).sqrt()
-        }))
+        Ok(move |a: usize, b: usize| {
+            let (i, k) = (a % n, b % n);
+            let product = |x: &Mat| dot(x.col_as_slice(a / n), x.col_as_slice(b / n));
+            let explained = covariance[(i, k)] - of_loadings[(i, k)];
+            let explained = if i == k {
+                explained.max(0.0)
+            } else {
+                explained
+            };
+            of_loadings[(i, k)] * (product(&direct) + product(&through))
+                + explained * product(&marginal)
+        })
     }
 
     /// Makes the rows `on` of beta the identity matrix, so that the rank is the length of `on`.
@@ -74,9 +92,9 @@ impl Johansen {
         };
         let identity = Mat::identity(rank, rank);
         let by_relation = quadratic_forms(self.relation_root(&relations), identity.as_ref());
-        let by_equation = self.loading_variances(estimate.covariance.as_ref())?;
+        let by_equation = self.loading_covariance(estimate.covariance.as_ref())?;
         let error = Mat::from_fn(alpha.nrows(), rank, |i, j| {
-            (by_equation[i] * by_relation[j]).sqrt()
+            (by_equation[(i, i)] * by_relation[j]).sqrt()
         });
         Ok(IdentifiedRelations {
             beta,
@@ -167,18 +185,16 @@ impl Johansen {
         triangular_factor(mul(self.levels_root(), relations.as_ref()).as_ref())
     }
 
-    /// The diagonal of `A (A' Sigma^-1 A)^-1 A'`, which is that of `Sigma` for free loadings.
-    fn loading_variances(&self, covariance: MatRef<'_>) -> Result<Vec<f64>> {
+    /// `A (A' Sigma^-1 A)^-1 A'`, which is `Sigma` for free loadings.
+    fn loading_covariance(&self, covariance: MatRef<'_>) -> Result<Mat> {
         let Some(basis) = &self.specification.adjusting else {
-            return Ok(covariance
-                .diagonal()
-                .column_vector()
-                .iter()
-                .copied()
-                .collect());
+            return Ok(covariance.to_owned());
         };
-        let root = whitened_root(covariance, basis.as_ref())?;
-        Ok(quadratic_forms(root, basis.transpose()))
+        let root = standardised(
+            whitened_root(covariance, basis.as_ref())?,
+            basis.transpose(),
+        );
+        Ok(mul(root.transpose(), root.as_ref()))
     }
 }
 
@@ -189,9 +205,17 @@ fn whitened_root(covariance: MatRef<'_>, x: MatRef<'_>) -> Result<Mat> {
     Ok(triangular_factor(whitened.as_ref()))
 }
 
-/// `x' (root' root)^-1 x` for each column `x` of `vectors`.
-fn quadratic_forms(root: Mat, vectors: MatRef<'_>) -> Vec<f64> {
+/// `root'^-1 vectors`.
+fn standardised(root: Mat, vectors: MatRef<'_>) -> Mat {
     let mut solved = vectors.to_owned();
     solve_lower(root.transpose(), solved.as_mut());
-    solved.col_iter().map(|x| x.squared_norm_l2()).collect()
+    solved
+}
+
+/// `x' (root' root)^-1 x` for each column `x` of `vectors`.
+fn quadratic_forms(root: Mat, vectors: MatRef<'_>) -> Vec<f64> {
+    standardised(root, vectors)
+        .col_iter()
+        .map(|x| x.squared_norm_l2())
+        .collect()
 }

@@ -1,9 +1,11 @@
 //! Summaries of the parameters and of the fit to the sample.
 
+mod causality;
 mod parameters;
 mod relations;
 mod residuals;
 
+pub use causality::{Causality, Wald};
 pub use parameters::{ParameterSummary, summarise_parameters};
 pub use relations::{Normalised, Regime, Relations, SpaceEstimate};
 pub use residuals::{residuals, summarise_residuals};

@@ -51,17 +51,17 @@ impl<'a> RegimeVar<'a> {
         })
     }
 
-    /// Adds to `change` what this regime's relations give, for the regressors `state`, beyond what
-    /// those after the break would.
-    pub fn add_break(&self, state: &[f64], change: &mut [f64]) {
-        let Some(early) = self.early else { return };
-        for k in 0..self.rank() {
-            let gap = |j: usize| (early[(j, k)] - self.var.beta[(j, k)]) * state[j];
-            let gap: f64 = (0..early.nrows()).map(gap).sum();
-            for (i, total) in change.iter_mut().enumerate() {
-                *total += self.var.alpha[(i, k)] * gap;
+    /// The coefficients of this regime, column by column.
+    pub(crate) fn coefficients(&self) -> Vec<f64> {
+        let (n, layout) = (self.series(), self.var.layout);
+        let mut all = Vec::with_capacity(n * layout.regressors());
+        for (j, column) in self.var.coefficients.col_iter().enumerate() {
+            match j < layout.relation_rows() {
+                true => all.extend((0..n).map(|i| self.long_run(i, j))),
+                false => all.extend(column.iter()),
             }
         }
+        all
     }
 
     /// The standard deviation of each series' error.
@@ -111,4 +111,26 @@ pub fn largest_roots(draws: Draws<'_>, row: usize, control: &Control) -> Result<
         RegimeVar::new(draws.get(index), row).largest_root()
     };
     (0..draws.len()).into_par_iter().map(root).collect()
+}
+
+/// What `measure` makes of each draw of one rank, in one row, given its position among them.
+pub fn measure_draws(
+    draws: Draws<'_>,
+    rank: usize,
+    row: usize,
+    control: &Control,
+    measure: &(dyn Fn(usize, RegimeVar<'_>) -> Result<Vec<f64>> + Sync),
+) -> Result<Vec<f64>> {
+    let chosen = draws.of_rank(rank);
+    control.expect(chosen.len());
+    let one = |(position, &index): (usize, &usize)| {
+        control.advance(1)?;
+        measure(position, RegimeVar::new(draws.get(index), row))
+    };
+    Ok(chosen
+        .par_iter()
+        .enumerate()
+        .map(one)
+        .collect::<Result<Vec<_>>>()?
+        .concat())
 }

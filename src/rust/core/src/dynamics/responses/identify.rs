@@ -19,6 +19,8 @@ pub enum Identification<'a> {
     Permanent(&'a [usize]),
     /// The same two groups, each in no particular basis.
     PermanentGroups,
+    /// Impact matrices that are known already, draw by draw.
+    Given(&'a [f64]),
 }
 
 /// Shocks that are reported together.
@@ -27,6 +29,8 @@ pub enum Group {
     Shock(usize),
     Permanent,
     Transitory,
+    /// This shock and all after it.
+    From(usize),
 }
 
 impl Group {
@@ -37,13 +41,21 @@ impl Group {
             Self::Shock(shock) => shock..shock + 1,
             Self::Permanent => 0..n - rank,
             Self::Transitory => n - rank..n,
+            Self::From(first) => first..n,
         }
     }
 }
 
 impl Identification<'_> {
     /// Writes the effect of each shock (a column) on each series in the period that it occurs.
-    pub fn impacts(&self, regime: RegimeVar<'_>, mut out: MatMut<'_>) -> Result<()> {
+    /// `regime` is that of draw number `index`, and `trends` is room to work in.
+    pub(crate) fn impacts(
+        &self,
+        index: usize,
+        regime: RegimeVar<'_>,
+        trends: &mut Trends,
+        mut out: MatMut<'_>,
+    ) -> Result<()> {
         let (n, covariance) = (regime.series(), regime.var.covariance);
         let pairs = (0..n).flat_map(|j| (0..n).map(move |i| (i, j)));
         match *self {
@@ -64,8 +76,15 @@ impl Identification<'_> {
                     pairs.for_each(|(i, j)| out[(order[i], order[j])] = factor[(i, j)]);
                 }
             }
-            Self::Permanent(order) => out.copy_from(Trends::new(regime)?.recursive_impacts(order)?),
-            Self::PermanentGroups => out.copy_from(Trends::new(regime)?.group_impacts()),
+            Self::Permanent(order) => {
+                trends.load_lasting(regime)?;
+                trends.recursive_impacts(order, out)?;
+            }
+            Self::PermanentGroups => {
+                trends.load_groups(regime)?;
+                trends.group_impacts(out);
+            }
+            Self::Given(all) => pairs.for_each(|(i, j)| out[(i, j)] = all[(index * n + j) * n + i]),
         }
         Ok(())
     }

@@ -1,12 +1,13 @@
 //! Impulse responses, and the quantities that are built from them.
 
 use super::long_run::Trends;
-use super::recursion::{LANES, LaneVars, Lanes, ResponseState, add_dot};
+use super::recursion::{LaneVars, ResponseState, store};
 use super::{Group, Identification, RegimeVar};
 use crate::Result;
 use crate::control::Control;
 use crate::dynamics::var::Draws;
-use crate::linalg::{Mat, MatMut, MatRef, ReborrowMut, cholesky_in_place};
+use crate::linalg::{Mat, MatMut, MatRef, cholesky_in_place};
+use crate::numerics::lanes::{LANES, Lane, dot};
 use crate::numerics::summary::{BATCH, Block, Cell, Describer, Report};
 use rayon::prelude::*;
 use std::ops::Range;
@@ -59,10 +60,9 @@ impl<'a> Responses<'a> {
     /// The responses to some of the shocks.
     pub fn impulse(&self, shocks: &[usize]) -> Result<Vec<Cell>> {
         let n = self.series();
-        let impacts = self.impacts(self.all(), shocks.len(), &|regime, work, mut out| {
-            self.identification.impacts(regime, work.as_mut())?;
+        let impacts = self.impacts(self.all(), shocks.len(), &|_, all, mut out| {
             for (k, &shock) in shocks.iter().enumerate() {
-                (0..n).for_each(|i| out[(i, k)] = work[(i, shock)]);
+                (0..n).for_each(|i| out[(i, k)] = all[(i, shock)]);
             }
             Ok(())
         })?;
@@ -75,9 +75,9 @@ impl<'a> Responses<'a> {
     pub fn variance_shares(&self, groups: &[Group], rescale: bool) -> Result<Vec<Cell>> {
         let n = self.series();
         let columns = if rescale { n } else { 2 * n };
-        let impacts = self.impacts(self.all(), columns, &|regime, _, out| {
+        let impacts = self.impacts(self.all(), columns, &|regime, all, out| {
             let (mut shocks, mut root) = out.split_at_col_mut(n);
-            self.identification.impacts(regime, shocks.rb_mut())?;
+            shocks.copy_from(all);
             if matches!(self.identification, Identification::Unit) {
                 (0..n).for_each(|i| shocks[(i, i)] = regime.var.covariance[(i, i)].sqrt());
             }
@@ -98,9 +98,14 @@ impl<'a> Responses<'a> {
         beta: &(dyn Fn(usize) -> MatRef<'b> + Sync),
     ) -> Result<Vec<Cell>> {
         let chosen = self.draws.of_rank(rank);
-        let impacts = self.impacts(chosen, self.series(), &|regime, _, mut out| {
-            out.copy_from(regime.var.covariance);
-            Ok(cholesky_in_place(out)?)
+        let order: Vec<usize> = (0..self.series()).collect();
+        let recursive = Responses {
+            identification: Identification::Cholesky(&order),
+            ..*self
+        };
+        let impacts = recursive.impacts(chosen, self.series(), &|_, all, mut out| {
+            out.copy_from(all);
+            Ok(())
         })?;
         let mut describer = self.describer(&impacts, rank);
         let mut cells = Vec::new();
@@ -125,11 +130,13 @@ impl<'a> Responses<'a> {
         let mut describer = Describer::new(self.draws.len(), &[0], 1, self.report, self.control);
         let cells = describer.describe(responses * shocks.len(), &|run| {
             Ok(Box::new(move |out| {
-                let mut impacts = Mat::zeros(n, n);
+                let (mut impacts, mut trends) = (Mat::zeros(n, n), Trends::new(n));
                 for (position, index) in run.clone().enumerate() {
                     let regime = self.regime(index);
-                    self.identification.impacts(regime, impacts.as_mut())?;
-                    let effects = Trends::new(regime)?.long_run(self.weights, impacts.as_ref())?;
+                    self.identification
+                        .impacts(index, regime, &mut trends, impacts.as_mut())?;
+                    trends.load_lasting(regime)?;
+                    let effects = trends.long_run(self.weights, impacts.as_ref());
                     for (cell, values) in out.chunks_exact_mut(run.len()).enumerate() {
                         values[position] = effects[(cell % responses, shocks[cell / responses])];
                     }
@@ -158,7 +165,7 @@ impl<'a> Responses<'a> {
         Describer::new(count, self.horizons, passes, self.report, self.control)
     }
 
-    /// `write` gets a draw, a square matrix to work in, and the place of the draw's impacts.
+    /// `write` gets a draw, the impacts of all its shocks, and the place of those to keep.
     fn impacts(
         &self,
         chosen: Vec<usize>,
@@ -171,10 +178,13 @@ impl<'a> Responses<'a> {
         batches
             .zip(chosen.par_chunks(BATCH))
             .try_for_each(|(values, indices)| {
-                let mut work = Mat::zeros(n, n);
+                let (mut all, mut trends) = (Mat::zeros(n, n), Trends::new(n));
                 for (out, &index) in values.chunks_exact_mut(n * shocks).zip(indices) {
                     let out = MatMut::from_column_major_slice_mut(out, n, shocks);
-                    write(self.regime(index), &mut work, out)?;
+                    let regime = self.regime(index);
+                    self.identification
+                        .impacts(index, regime, &mut trends, all.as_mut())?;
+                    write(regime, all.as_ref(), out)?;
                 }
                 self.control.check()
             })?;
@@ -213,13 +223,13 @@ impl<'a> Responses<'a> {
         let states = run.clone().step_by(LANES).map(|first| {
             let lanes = LANES.min(run.end - first);
             let weight = |lane, series| weight(first + lane, series);
-            let squares = vec![[0.0; LANES]; impacts.shocks];
+            let squares = vec![Lane::ZERO; impacts.shocks];
             (
                 ResponseState::new(self.series(), lags, lanes, weight),
                 squares,
             )
         });
-        let mut states: Vec<(ResponseState, Vec<Lanes>)> = states.collect();
+        let mut states: Vec<(ResponseState, Vec<Lane>)> = states.collect();
         Box::new(move |out| {
             pulp::Arch::new().dispatch(Advance {
                 request: self,
@@ -235,7 +245,7 @@ impl<'a> Responses<'a> {
     }
 }
 
-type WriteImpacts<'a> = dyn Fn(RegimeVar<'_>, &mut Mat, MatMut<'_>) -> Result<()> + Sync + 'a;
+type WriteImpacts<'a> = dyn Fn(RegimeVar<'_>, MatRef<'_>, MatMut<'_>) -> Result<()> + Sync + 'a;
 
 impl Impacts {
     fn slice(&self, position: usize) -> &[f64] {
@@ -267,7 +277,7 @@ struct Advance<'a> {
     run: Range<usize>,
     lags: usize,
     /// For each set of lanes, its state and each shock's sum of squared responses.
-    states: &'a mut [(ResponseState, Vec<Lanes>)],
+    states: &'a mut [(ResponseState, Vec<Lane>)],
     out: &'a mut [f64],
 }
 
@@ -280,8 +290,8 @@ impl pulp::WithSimd for Advance<'_> {
         let (layout, count) = (draws.shape.layout, self.run.len());
         let (n, width) = (layout.series, self.measure.width(shocks));
         let mut models = LaneVars::new(n, self.lags, shocks);
-        let mut responses = vec![[0.0; LANES]; shocks];
-        let mut measured = vec![[0.0; LANES]; width];
+        let mut responses = vec![Lane::ZERO; shocks];
+        let mut measured = vec![Lane::ZERO; width];
         for (first, (state, squares)) in (0..count).step_by(LANES).zip(self.states) {
             let lanes = LANES.min(count - first);
             let mut ranks = [0; LANES];
@@ -299,22 +309,19 @@ impl pulp::WithSimd for Advance<'_> {
                 let values = match self.measure {
                     Measure::Response => &responses,
                     Measure::Variance => {
-                        measured[0] = add_dot([0.0; LANES], &responses, &responses);
+                        measured[0] = dot(&responses, &responses);
                         &measured
                     }
                     Measure::Share(groups) => {
                         for (sum, response) in squares.iter_mut().zip(&responses) {
-                            *sum = add_dot(*sum, &[*response], &[*response]);
+                            *sum = *sum + *response * *response;
                         }
                         shares(groups, squares, n, &ranks, &mut measured);
                         &measured
                     }
                 };
                 for (cell, value) in period.chunks_exact_mut(count).zip(values) {
-                    match cell[first..].first_chunk_mut() {
-                        Some(all) => *all = *value,
-                        None => cell[first..].copy_from_slice(&value[..lanes]),
-                    }
+                    store(*value, &mut cell[first..]);
                 }
             }
         }
@@ -322,18 +329,12 @@ impl pulp::WithSimd for Advance<'_> {
 }
 
 #[inline(always)]
-fn shares(
-    groups: &[Group],
-    squares: &[Lanes],
-    n: usize,
-    ranks: &[usize; LANES],
-    out: &mut [Lanes],
-) {
+fn shares(groups: &[Group], squares: &[Lane], n: usize, ranks: &[usize; LANES], out: &mut [Lane]) {
     let sum = |columns: Range<usize>, lane: usize| {
-        squares[columns].iter().fold(0.0, |sum, x| sum + x[lane])
+        squares[columns].iter().fold(0.0, |sum, x| sum + x.0[lane])
     };
-    let total: Lanes = std::array::from_fn(|lane| sum(squares.len() - n..squares.len(), lane));
+    let total = Lane::from_fn(|lane| sum(squares.len() - n..squares.len(), lane));
     for (group, share) in groups.iter().zip(out) {
-        *share = std::array::from_fn(|lane| sum(group.columns(n, ranks[lane]), lane) / total[lane]);
+        *share = Lane::from_fn(|lane| sum(group.columns(n, ranks[lane]), lane) / total.0[lane]);
     }
 }

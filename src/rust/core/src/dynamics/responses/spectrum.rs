@@ -100,7 +100,9 @@ impl<'a> Spectrum<'a> {
             };
             value * scales[j] / scales[i]
         };
-        let impacts = Trends::new(regime)?.group_impacts();
+        let (mut trends, mut impacts) = (Trends::new(n), Mat::zeros(n, n));
+        trends.load_groups(regime)?;
+        trends.group_impacts(impacts.as_mut());
         Ok(Self {
             n,
             trends: n - regime.rank(),

@@ -2,12 +2,13 @@
 
 use crate::Result;
 use crate::control::Control;
-use crate::dynamics::estimates::residuals;
-use crate::dynamics::responses::{Group, Identification, RegimeVar};
+use crate::dynamics::responses::{Group, Identification, RegimeVar, Trends, store};
 use crate::dynamics::var::Draws;
-use crate::linalg::{Mat, MatRef, mul, solve};
-use crate::model::design::Data;
+use crate::linalg::{Mat, column_major, invert};
+use crate::model::design::{Data, Layout};
+use crate::numerics::lanes::{LANES, Lane, dot};
 use crate::numerics::summary::{Block, Cell, Describer, Report};
+use crate::numerics::vectorised;
 use std::ops::Range;
 
 /// A request to decompose the rows of the sample from `first_row`, which counts from 0.
@@ -30,101 +31,190 @@ impl History<'_> {
     ) -> Result<Vec<Cell>> {
         let columns = self.data.columns(self.first_row..self.data.y.nrows());
         let periods: Vec<usize> = (0..columns.nrows()).collect();
-        let mut describer = Describer::new(
-            self.draws.len(),
-            &periods,
-            groups.len() + 1,
-            report,
-            control,
-        );
-        let mut cells = Vec::new();
-        for group in groups.iter().copied().map(Some).chain([None]) {
-            let start = |run| Ok(self.block(group, series, columns.as_ref(), run));
-            cells.extend(
-                describer
-                    .describe(series.len(), &start)?
-                    .into_iter()
-                    .flatten(),
-            );
-        }
-        Ok(cells)
+        let rows = column_major(columns.transpose());
+        let mut describer = Describer::new(self.draws.len(), &periods, 1, report, control);
+        let start = |run| Ok(self.block(groups, series, &rows, run));
+        let cells = describer.describe((groups.len() + 1) * series.len(), &start)?;
+        Ok(cells.into_iter().flatten().collect())
     }
 
-    /// The part of one group of shocks, or without one the baseline.
+    /// `rows` holds [`Data::columns`], row by row.
     fn block<'b>(
         &'b self,
-        group: Option<Group>,
+        groups: &'b [Group],
         series: &'b [usize],
-        columns: MatRef<'b>,
+        rows: &'b [f64],
         run: Range<usize>,
     ) -> Block<'b> {
-        let layout = self.data.layout;
-        let (n, count) = (layout.series, run.len());
-        let mut states = match group {
-            Some(_) => vec![0.0; layout.regressors() * count],
-            None => self.data.state(self.first_row).repeat(count),
-        };
-        let (mut done, mut change) = (0, vec![0.0; n]);
+        let (layout, count) = (self.data.layout, run.len());
+        let (n, size) = (layout.series, (groups.len() + 1) * series.len() * count);
+        let mut sets: Vec<LaneParts> = (run.clone().step_by(LANES))
+            .map(|first| LaneParts::new(self, groups.len(), first..run.end.min(first + LANES)))
+            .collect();
+        let (mut done, width, mut trends) = (0, layout.differences().end, Trends::new(n));
         Box::new(move |out| {
-            let periods = out.len() / (series.len() * count);
-            let (columns, first) = (columns.subrows(done, periods), self.first_row + done);
-            let mut errors = Mat::zeros(periods, n);
-            for (position, state) in states.chunks_exact_mut(layout.regressors()).enumerate() {
-                let index = run.start + position;
-                if let Some(group) = group {
-                    self.errors_of(group, index, columns, first, &mut errors)?;
-                }
-                let var = self.draws.get(index);
-                let early_rows = var.early.map_or(0, |(rows, _)| rows);
-                for period in 0..periods {
-                    if group.is_none() {
-                        (n..layout.exog().end).for_each(|j| state[j] = columns[(period, j)]);
+            for (first, set) in (0..count).step_by(LANES).zip(&mut sets) {
+                for (period, out) in (done..).zip(out.chunks_exact_mut(size)) {
+                    let row = self.first_row + period;
+                    for (lane, index) in set.draws.clone().enumerate() {
+                        if period == 0 || self.draws.break_at[index] == row as i32 {
+                            set.load(self, groups, lane, row, &mut trends)?;
+                        }
                     }
-                    (0..n).for_each(|i| change[i] = errors[(period, i)]);
-                    if first + period < early_rows {
-                        RegimeVar::new(var, first + period).add_break(state, &mut change);
-                    }
-                    self.draws.transition(index).advance(state, &mut change);
-                    for (k, &i) in series.iter().enumerate() {
-                        out[(period * series.len() + k) * count + position] = state[i];
-                    }
+                    vectorised(
+                        #[inline(always)]
+                        || {
+                            let mut cells = out.chunks_exact_mut(count);
+                            set.step(&rows[period * width..][..width]);
+                            for state in set.states.chunks_exact(n * set.lags) {
+                                for (&i, cell) in series.iter().zip(&mut cells) {
+                                    store(state[i], &mut cell[first..]);
+                                }
+                            }
+                        },
+                    );
                 }
             }
-            done += periods;
+            done += out.len() / size;
             Ok(())
         })
     }
+}
 
-    /// Writes the part of one draw's residuals that is due to a group, for the rows from `first`.
-    fn errors_of(
-        &self,
-        group: Group,
-        index: usize,
-        columns: MatRef<'_>,
-        first: usize,
-        errors: &mut Mat,
+/// All parts of the series in a few draws, which advance together on vector instructions. Matrices
+/// are stored row by row.
+struct LaneParts {
+    layout: Layout,
+    draws: Range<usize>,
+    lags: usize,
+    /// The coefficients of the levels and lagged differences, and those of the terms.
+    dynamic: Vec<Lane>,
+    terms: Vec<Lane>,
+    /// The impact matrix transposed, and its inverse.
+    impacts: Vec<Lane>,
+    inverse: Vec<Lane>,
+    /// For each group, the shocks that belong to it in some lane, and 1 or 0 for every shock.
+    members: Vec<(Range<usize>, Vec<Lane>)>,
+    /// The levels and lagged differences of each group's part, and then of the baseline.
+    states: Vec<Lane>,
+    /// Room for the terms' effects, the errors, the shocks and a difference.
+    work: Vec<Lane>,
+}
+
+impl LaneParts {
+    fn new(history: &History<'_>, groups: usize, draws: Range<usize>) -> Self {
+        let layout = history.data.layout;
+        let n = layout.series;
+        let lags = draws
+            .clone()
+            .map(|index| history.draws.lags[index] as usize)
+            .fold(1, usize::max);
+        let zeros = |count: usize| vec![Lane::ZERO; count];
+        let mut states = zeros(groups * n * lags);
+        let start = dynamic_columns(layout, lags).map(|j| history.data.value(history.first_row, j));
+        states.extend(start.map(Lane::splat));
+        Self {
+            layout,
+            draws,
+            lags,
+            dynamic: zeros(n * n * lags),
+            terms: zeros(n * layout.terms),
+            impacts: zeros(n * n),
+            inverse: zeros(n * n),
+            members: vec![(n..0, zeros(n)); groups],
+            states,
+            work: zeros(4 * n),
+        }
+    }
+
+    /// Gives one lane the coefficients and shocks of its draw in a row.
+    fn load(
+        &mut self,
+        history: &History<'_>,
+        groups: &[Group],
+        lane: usize,
+        row: usize,
+        trends: &mut Trends,
     ) -> Result<()> {
-        let (var, (periods, n)) = (self.draws.get(index), errors.shape());
-        residuals(&var, columns, first, errors.as_mut());
-        let early = var
-            .early
-            .map_or(0, |(rows, _)| rows.saturating_sub(first).min(periods));
-        let mut impacts = Mat::zeros(n, n);
-        for rows in [0..early, early..periods]
-            .into_iter()
-            .filter(|rows| !rows.is_empty())
-        {
-            let regime = RegimeVar::new(var, first + rows.start);
-            self.identification.impacts(regime, impacts.as_mut())?;
+        let (layout, index) = (self.layout, self.draws.start + lane);
+        let (n, regime) = (layout.series, RegimeVar::new(history.draws.get(index), row));
+        let (coefficients, mut impacts) = (regime.coefficients(), Mat::zeros(n, n));
+        (history.identification).impacts(index, regime, trends, impacts.as_mut())?;
+        let inverse = invert(impacts.as_ref())?;
+        for i in 0..n {
+            for (slot, j) in self.dynamic[i * n * self.lags..]
+                .iter_mut()
+                .zip(dynamic_columns(layout, self.lags))
+            {
+                slot.0[lane] = coefficients[j * n + i];
+            }
+            for term in 0..layout.terms {
+                self.terms[i * layout.terms + term].0[lane] = coefficients[(n + term) * n + i];
+            }
+            for j in 0..n {
+                self.impacts[i * n + j].0[lane] = impacts[(j, i)];
+                self.inverse[i * n + j].0[lane] = inverse[(i, j)];
+            }
+        }
+        for (group, (shocks, belongs)) in groups.iter().zip(&mut self.members) {
             let own = group.columns(n, regime.rank());
-            let kept = Mat::from_fn(n, n, |shock, i| match own.contains(&shock) {
-                true => impacts[(i, shock)],
-                false => 0.0,
-            });
-            let projection = solve(impacts.transpose(), kept.as_ref())?;
-            let part = mul(errors.subrows(rows.start, rows.len()), projection.as_ref());
-            errors.subrows_mut(rows.start, rows.len()).copy_from(part);
+            *shocks = shocks.start.min(own.start)..shocks.end.max(own.end);
+            own.for_each(|shock| belongs[shock].0[lane] = 1.0);
         }
         Ok(())
     }
+
+    /// Moves every part on by the period whose regressors and differences are `row`.
+    #[inline(always)]
+    fn step(&mut self, row: &[f64]) {
+        let layout = self.layout;
+        let (n, width) = (layout.series, layout.series * self.lags);
+        let (from_terms, rest) = self.work.split_at_mut(n);
+        let (errors, rest) = rest.split_at_mut(n);
+        let (shocks, change) = rest.split_at_mut(n);
+        for i in 0..n {
+            let dynamic = &self.dynamic[i * width..][..width];
+            from_terms[i] = weighted(&self.terms[i * layout.terms..][..layout.terms], &row[n..]);
+            let fitted =
+                weighted(&dynamic[..n], row) + weighted(&dynamic[n..], &row[layout.exog().end..]);
+            errors[i] = Lane::splat(row[layout.regressors() + i]) - from_terms[i] - fitted;
+        }
+        for (i, shock) in shocks.iter_mut().enumerate() {
+            *shock = dot(errors, &self.inverse[i * n..]);
+        }
+        for part in 0..=self.members.len() {
+            let state = &mut self.states[part * width..][..width];
+            for (i, change) in change.iter_mut().enumerate() {
+                *change = dot(state, &self.dynamic[i * width..]);
+                let Some((own, belongs)) = self.members.get(part) else {
+                    *change = *change + from_terms[i];
+                    continue;
+                };
+                for j in own.clone() {
+                    *change = *change + self.impacts[j * n + i] * (shocks[j] * belongs[j]);
+                }
+            }
+            // Each difference moves one lag back.
+            for (i, &change) in change.iter().enumerate() {
+                state[i] = state[i] + change;
+                let mut carried = change;
+                for lag in 1..self.lags {
+                    carried = std::mem::replace(&mut state[lag * n + i], carried);
+                }
+            }
+        }
+    }
+}
+
+fn dynamic_columns(layout: Layout, lags: usize) -> impl Iterator<Item = usize> {
+    (0..layout.series).chain(layout.exog().end..layout.regressors_for(lags))
+}
+
+#[inline(always)]
+fn weighted(lanes: &[Lane], weights: &[f64]) -> Lane {
+    let mut sum = Lane::ZERO;
+    for (&lane, &weight) in lanes.iter().zip(weights) {
+        sum = sum + lane * weight;
+    }
+    sum
 }

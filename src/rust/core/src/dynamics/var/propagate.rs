@@ -1,6 +1,6 @@
 //! A VAR moved through time: one period of any path, and its mean and responses together.
 
-use super::Draws;
+use super::{Draws, Var};
 use crate::linalg::MatRef;
 use crate::model::design::{Data, Layout};
 
@@ -24,7 +24,16 @@ impl<'a> Draws<'a> {
     }
 }
 
-impl Transition<'_> {
+impl<'a> Transition<'a> {
+    /// With the layout and order of `var`.
+    pub fn of(var: &Var<'_>, coefficients: &'a [f64]) -> Self {
+        Self {
+            layout: var.layout,
+            lags: var.lags,
+            coefficients,
+        }
+    }
+
     /// Moves the regressors `state` one period on. The terms stay as they are. `change` brings the
     /// period's error, and leaves as its difference.
     #[inline]
@@ -97,13 +106,29 @@ pub struct Propagation<'a> {
 impl<'a> Propagation<'a> {
     /// Before row `row` of the data, which may be the one after their last.
     pub fn new(data: &Data<'_>, row: usize, future: MatRef<'a>) -> Self {
-        let start = data.state(row);
+        Self::from_state(data.layout, data.state(row), future)
+    }
+
+    /// From zero, so that the path without errors is the effect of the terms in `future`.
+    pub fn at_rest(layout: Layout, future: MatRef<'a>) -> Self {
+        Self::from_state(layout, vec![0.0; layout.regressors()], future)
+    }
+
+    /// For the responses alone, over any number of periods.
+    pub fn of_shocks(layout: Layout) -> Self {
+        Self::at_rest(
+            layout,
+            MatRef::from_repeated_ref(&0.0, i32::MAX as usize, 0),
+        )
+    }
+
+    fn from_state(layout: Layout, start: Vec<f64>, future: MatRef<'a>) -> Self {
         Self {
             future,
             period: 0,
             states: start.clone(),
             start,
-            change: vec![0.0; data.layout.series],
+            change: vec![0.0; layout.series],
         }
     }
 

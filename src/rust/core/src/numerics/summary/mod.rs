@@ -21,6 +21,14 @@ pub struct Summary {
 
 /// Summarises a sample, which is reordered. Quantiles are R's default (type 7).
 pub fn summarise(sample: &mut [f64], probabilities: &[f64]) -> Result<Summary> {
+    super::vectorised(
+        #[inline(always)]
+        || summarise_on_vectors(sample, probabilities),
+    )
+}
+
+#[inline(always)]
+fn summarise_on_vectors(sample: &mut [f64], probabilities: &[f64]) -> Result<Summary> {
     let count = sample.len() as f64;
     // Measuring from one of the values keeps the digits of a narrow sample far from zero.
     let anchor = sample.first().copied().unwrap_or(f64::NAN);
@@ -42,6 +50,7 @@ pub fn summarise(sample: &mut [f64], probabilities: &[f64]) -> Result<Summary> {
 }
 
 /// Eight running sums, so that the compiler may use vector instructions.
+#[inline(always)]
 fn sum_of(sample: &[f64], term: impl Fn(f64) -> f64) -> f64 {
     let (blocks, rest) = sample.as_chunks::<8>();
     let sums = blocks.iter().fold([0.0; 8], |sums, block| {
@@ -51,6 +60,7 @@ fn sum_of(sample: &[f64], term: impl Fn(f64) -> f64) -> f64 {
 }
 
 /// As [`quantiles`], but faster: a histogram finds the few values that the quantiles lie among.
+#[inline(always)]
 fn finite_quantiles(sample: &mut [f64], probabilities: &[f64]) -> Vec<f64> {
     const BINS: usize = 256;
     let count = sample.len();
@@ -66,7 +76,10 @@ fn finite_quantiles(sample: &mut [f64], probabilities: &[f64]) -> Vec<f64> {
     let bin = |x: &f64| {
         (((x - low) * scale + 1.0).clamp(0.0, 255.0) + (1_u64 << 52) as f64).to_bits() as u8
     };
-    let bins: Vec<u8> = sample.iter().map(bin).collect();
+    let mut bins = vec![0; count];
+    for (slot, x) in bins.iter_mut().zip(&*sample) {
+        *slot = bin(x);
+    }
     let mut sizes = [0; BINS];
     for &bin in &bins {
         sizes[usize::from(bin)] += 1;
@@ -89,11 +102,18 @@ fn finite_quantiles(sample: &mut [f64], probabilities: &[f64]) -> Vec<f64> {
         let passed = (0..bin_of(*position as usize)).filter(|&bin| !needed[bin]);
         *position -= passed.map(|bin| sizes[bin]).sum::<usize>() as f64;
     }
+    // A mask for many draws at once saves a branch for each, which would be hard to predict.
     let mut kept = 0;
-    for (index, &bin) in bins.iter().enumerate() {
-        if needed[usize::from(bin)] {
-            sample.swap(kept, index);
+    for (first, chunk) in (0..).step_by(64).zip(bins.chunks(64)) {
+        let is_needed = |bin: &u8| u64::from(needed[usize::from(*bin)]);
+        let mut mask = chunk
+            .iter()
+            .rev()
+            .fold(0, |mask, bin| 2 * mask + is_needed(bin));
+        while mask != 0 {
+            sample.swap(kept, first + mask.trailing_zeros() as usize);
             kept += 1;
+            mask &= mask - 1;
         }
     }
     order_statistics(&mut sample[..kept], &positions)

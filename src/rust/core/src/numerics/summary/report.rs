@@ -10,6 +10,9 @@ use std::ops::Range;
 pub const BATCH: usize = 256;
 /// The most values held at once, unless one period needs more.
 const BUFFER: usize = 1 << 23;
+/// The values that are made at once if that is enough for [`FEWEST_PERIODS`]. They stay in cache.
+const CACHED: usize = 1 << 17;
+const FEWEST_PERIODS: usize = 8;
 /// The most periods between two checks for an interrupt.
 const STRIDE: usize = 256;
 
@@ -111,7 +114,8 @@ impl<'a> Describer<'a> {
             })
             .collect::<Result<_>>()?;
         let end = self.periods.last().map_or(0, |last| last + 1);
-        let stride = (BUFFER / (width * count)).clamp(1, STRIDE);
+        let stride = (CACHED / (width * count)).clamp(FEWEST_PERIODS, STRIDE);
+        let stride = (BUFFER / (width * count)).clamp(1, stride);
         let mut described = vec![Vec::new(); width];
         for first in (0..end).step_by(stride) {
             let length = stride.min(end - first);
