@@ -43,19 +43,19 @@ log_rate <- function(rate, shift = 0) {
 }
 
 # Fits `y`, in which the column `rate` is in per cent. `...` goes to `cointbma()`.
-fit_with_log_rate <- function(y, rate, shift, ..., volatility = "stochastic") {
+fit_with_log_rate <- function(y, rate, shift, ..., volatility = "stochastic", time = NULL) {
   # `cointbma()` will say again what was trimmed.
-  values <- suppressMessages(prepare_data(y))$y
+  values <- suppressMessages(prepare_data(y, time = time))$y
   log_rate(values[, check_choice(rate, colnames(values))], shift)
   if (is.list(y)) {
-    y[[rate]] <- log_rate(y[[rate]], shift)
+    y[[rate]] <- log_rate(plain_column(y[[rate]]), shift)
   } else if (is.null(dim(y))) {
     y <- log_rate(y, shift)
   } else {
     column <- match(rate, colnames(values))
     y[, column] <- log_rate(y[, column], shift)
   }
-  cointbma(y, ..., volatility = volatility)
+  cointbma(y, ..., volatility = volatility, time = time)
 }
 
 # The `series` of a fit that equals `intercept + slope * log(rate + shift)`, and the `rate` itself.

@@ -59,8 +59,8 @@
 #' plot(pic_order(y[, "gdp"], criterion = "picf"))
 #' @export
 pic_order <- function(y, max_lags = 6, max_trend = 1, criterion = "pic", rank = FALSE,
-                      season = NULL, exog = NULL, divisor = "df") {
-  data <- prepare_data(y, exog, season)
+                      season = NULL, exog = NULL, divisor = "df", time = NULL) {
+  data <- prepare_data(y, exog, season, time = time)
   max_lags <- check_count(max_lags, 1, limits$lags)
   max_trend <- check_trend(max_trend)
   criterion <- check_choice(criterion, c("pic", "picf"))

@@ -13,7 +13,8 @@ pic_order(
   rank = FALSE,
   season = NULL,
   exog = NULL,
-  divisor = "df"
+  divisor = "df",
+  time = NULL
 )
 
 \method{plot}{cointbma_pic_order}(x, ...)
@@ -42,6 +43,9 @@ regressors. Each row must be known a period earlier, so lag a leading indicator 
 \item{divisor}{A string: what divides the residuals' cross products to estimate \eqn{\Sigma}.
 \code{"df"} is the residual degrees of freedom, and \code{"rows"} gives maximum likelihood. The paper
 names both. \code{"rows"} favours larger models in short samples.}
+
+\item{time}{Character: the name of the column of dates, or the names of the columns that make up
+the date. \code{NULL} finds them, and \code{FALSE} says that there are none; see \link{cointbma_input}.}
 
 \item{x}{A result of \code{pic_order()}.}
 

@@ -7,6 +7,8 @@ test_that("every function that takes data takes `time`", {
     backtest = function(y, ...) {
       backtest(y, list(walk = spec_random_walk()), "2009Q1", seed = 1, ...)$forecasts
     },
+    johansen = function(y, ...) johansen(y, bootstrap = 0, ...)$rank_tests,
+    pic_order = function(y, ...) pic_order(y, 2, ...),
     pic_model = function(y, ...) predict(pic_model(y, 1, ...)),
     pic_test = function(y, ...) pic_test(y, lags = 1, trend = 0, ...),
     pic_evolve = function(y, ...) pic_evolve(y, "2009Q1", max_lags = 2, ...)$models,
