@@ -140,8 +140,22 @@ markdown_table <- function(table, caption = NULL, notes = NULL) {
     align = ifelse(vapply(table, is_text, TRUE), "l", "r"),
     caption = if (length(caption) > 0) escape_markdown(caption, code = TRUE)
   )
+  lines[grep("^[|][-:|]+$", lines)[1]] <- column_rule(table)
   notes <- paste(escape_markdown(notes, code = TRUE), collapse = " ")
   paste(c("", "", lines, "", notes, "", ""), collapse = "\n")
+}
+
+# The line under the headings. Where a table fills the page, pandoc shares out the width by its
+# dashes, so they allow for what cannot wrap: numbers and single words.
+column_rule <- function(table) {
+  widths <- unlist(Map(function(column, name) {
+    words <- unlist(strsplit(c(name, column), " ", fixed = TRUE))
+    max(text_width(words), min(max(text_width(column)), 40)) + 3
+  }, table, names(table)))
+  # Without widths, Word's readers may make all columns equally narrow.
+  dashes <- strrep("-", widths * if (knitr::pandoc_to("docx")) ceiling(100 / sum(widths)) else 1)
+  rules <- ifelse(vapply(table, is_text, TRUE), paste0(":", dashes), paste0(dashes, ":"))
+  paste0("|", paste(rules, collapse = "|"), "|")
 }
 
 # With `code`, text between backticks stays code. R Markdown takes `\[` and `\(` for the start of a
