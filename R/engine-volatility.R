@@ -27,9 +27,9 @@ volatility_engine <- function(fit, volatility, settings) {
       volatility = volatility,
       method = if (method == "auto") "bridge" else method,
       chains = check_count(settings$chains %||% 2, 1, 100, "chains"),
-      burn_in = check_count(settings$burn_in %||% 300, 30, limits$draws, "burn_in"),
+      burn_in = check_count(settings$burn_in %||% 100, 30, limits$draws, "burn_in"),
       sweeps = check_count(
-        settings$evidence_draws %||% 900, 30, limits$draws, "evidence_draws"
+        settings$evidence_draws %||% 300, 30, limits$draws, "evidence_draws"
       ),
       label = format(volatility)
     ),

@@ -37,10 +37,9 @@
 #' its scale \eqn{S} takes the place of \eqn{\Sigma}.
 #'
 #' @section Departures from the paper:
-#' * The steps of the sampler are in the order of Del Negro and Primiceri (2015); the original order
-#'   does not sample the posterior.
-#' * The normal mixture is the ten-part one of Omori et al. (2007), and a Metropolis step removes
-#'   its error.
+#' * The log standard deviations are drawn by Hamiltonian Monte Carlo from their exact posterior.
+#'   The paper approximates their likelihood by a normal mixture, and takes its steps in an order
+#'   that does not sample the posterior (Del Negro and Primiceri 2015).
 #' * The paper's `offset` suits errors of about unit size. The default is relative to the data.
 #' * The training estimates come from one regression for all models, on the seasonals, `exog`, a
 #'   constant and the lagged levels, so that the models share the prior of the volatility.
@@ -52,13 +51,15 @@
 #' Given the volatility, the loadings' span and the tightness, all coefficients integrate out.
 #' `method = "auto"` or `"bridge"` uses this to compare each model with the best, by bridge sampling
 #' over the volatility's paths, which are alike in all models that fit. The size of a Bayes factor
-#' does not matter. Each comparison has its own two chains, of `burn_in` (default 300) and then
-#' `evidence_draws` (default 900) sweeps, and those of the models that carry weight are repeated
-#' until the probabilities have standard errors of about 0.01 or less. The `error` in
-#' [model_table()] is the standard error of the log Bayes factor against the model whose `error` is
-#' zero. It is large for a model so poor that its volatility is quite unlike the best model's.
+#' does not matter. Each comparison has its own two chains, of `burn_in` (default 100) and then
+#' `evidence_draws` (default 300) sweeps. Those of the models that carry weight are repeated until
+#' the probabilities have standard errors of about 0.01 or less, and those of models with a
+#' probability below 0.001 are shorter. The `error` in [model_table()] is the standard error of the
+#' log Bayes factor against the model whose `error` is zero. It is large for a model so poor that
+#' its volatility is quite unlike the best model's.
 #'
-#' That model's own evidence is found by annealing to constant volatility, so `log_evidence` can be
+#' That model's own marginal likelihood is found by a bridge to an approximation of its posterior
+#' or, where that is too far off, by annealing to constant volatility. So `log_evidence` can be
 #' compared with that of any fit to the same rows. This adds an error that all models share. It
 #' cancels from their probabilities, and the printed fit states it. An `offset` that is not tiny
 #' beside the shocks' variances spoils the comparison: it lowers the log evidence by about
@@ -86,9 +87,6 @@
 #' Del Negro, M. and Primiceri, G. E. (2015). Time varying structural vector autoregressions and
 #' monetary policy: a corrigendum. *Review of Economic Studies* 82.
 #'
-#' Omori, Y., Chib, S., Shephard, N. and Nakajima, J. (2007). Stochastic volatility with leverage:
-#' fast and efficient likelihood inference. *Journal of Econometrics* 140.
-#'
 #' Primiceri, G. E. (2005). Time varying structural vector autoregressions and monetary policy.
 #' *Review of Economic Studies* 72.
 #'
@@ -105,7 +103,7 @@
 #' )
 #' @export
 volatility_stochastic <- function(sd_step = 0.05, slope_step = 0.02, df = 4, offset = 1e-6,
-                                  thin = 3) {
+                                  thin = 1) {
   new_volatility("stochastic", list(
     sd_step = check_number(sd_step, 1e-8, 10), slope_step = check_number(slope_step, 1e-8, 10),
     df = check_number(df, 0.999, 1e6), offset = check_number(offset, 1e-13, 1),
@@ -115,7 +113,7 @@ volatility_stochastic <- function(sd_step = 0.05, slope_step = 0.02, df = 4, off
 
 #' @rdname volatility_stochastic
 #' @export
-volatility_strachan2008 <- function(training = 0.2, offset = 0.001, thin = 3) {
+volatility_strachan2008 <- function(training = 0.2, offset = 0.001, thin = 1) {
   new_volatility("strachan2008", list(
     training = check_number(training, 0, 1), offset = check_number(offset, 0),
     thin = check_count(thin, 1, 1e4)

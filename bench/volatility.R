@@ -1,6 +1,39 @@
-# Stochastic volatility: the sampler's speed, its growth with the sample, and the paper's set.
+# Stochastic volatility: default fits, the honesty of their errors, the sampler's growth with the
+# sample, and the paper's set.
 
 source("bench/common.R")
+
+default_fit <- function(y, rank, seed = 1, ...) {
+  cointbma(y, rank, lags = 2, "const", volatility = "stochastic", seed = seed, threads = 1, ...)
+}
+
+# A shock of twelve standard deviations to every series that is mostly reversed, as in 2020.
+pandemic <- simulate_system(3, 250, 1)
+pandemic[236:250, ] <- pandemic[236:250, ] - c(12, rep(4, 14))
+jobs <- list(
+  list(label = "One model, 3 series, 200 rows", y = simulate_system(3, 200, 1), rank = 1),
+  list(label = "Four ranks, 300 rows", y = simulate_system(3, 300, 1), rank = 0:3),
+  list(label = "Four ranks, 250 rows with a pandemic", y = pandemic, rank = 0:3)
+)
+for (job in jobs) {
+  calls <- list(fit = \() default_fit(job$y, job$rank), ca_jo = johansen_baseline(bench_case("b")))
+  times <- time_calls(calls, rounds = 3, clock = "cpu")
+  report(job$label, times[["fit"]] / times[["ca_jo"]], "calls of ca.jo")
+  report("  smallest effective sample size", min(volatility_diagnostics(calls$fit())$ess))
+}
+
+fits <- lapply(1:40, default_fit, y = pandemic, rank = 1:2, draws = 0)
+over_seeds <- function(label, value, error) {
+  ratio <- stats::sd(vapply(fits, value, 0)) / sqrt(mean(vapply(fits, error, 0)^2))
+  report(label, max(ratio, 1 / ratio), "x", at_most = 1.3)
+}
+over_seeds(
+  "With a pandemic, spread over seeds against reported error: level",
+  \(fit) max(fit$models$log_evidence), \(fit) fit$engine$shared_error
+)
+over_seeds(
+  "  log Bayes factor", \(fit) diff(fit$models$log_evidence), \(fit) max(fit$models$error)
+)
 
 # Sweeps alone: drawing again from one model computes no evidence.
 sweeper <- function(y, sweeps) {

@@ -10,10 +10,10 @@ volatility_stochastic(
   slope_step = 0.02,
   df = 4,
   offset = 1e-06,
-  thin = 3
+  thin = 1
 )
 
-volatility_strachan2008(training = 0.2, offset = 0.001, thin = 3)
+volatility_strachan2008(training = 0.2, offset = 0.001, thin = 1)
 }
 \arguments{
 \item{sd_step}{A positive number: the typical change in a log standard deviation per period.}
@@ -80,10 +80,9 @@ its scale \eqn{S} takes the place of \eqn{\Sigma}.
 \section{Departures from the paper}{
 
 \itemize{
-\item The steps of the sampler are in the order of Del Negro and Primiceri (2015); the original order
-does not sample the posterior.
-\item The normal mixture is the ten-part one of Omori et al. (2007), and a Metropolis step removes
-its error.
+\item The log standard deviations are drawn by Hamiltonian Monte Carlo from their exact posterior.
+The paper approximates their likelihood by a normal mixture, and takes its steps in an order
+that does not sample the posterior (Del Negro and Primiceri 2015).
 \item The paper's \code{offset} suits errors of about unit size. The default is relative to the data.
 \item The training estimates come from one regression for all models, on the seasonals, \code{exog}, a
 constant and the lagged levels, so that the models share the prior of the volatility.
@@ -98,13 +97,15 @@ constant and the lagged levels, so that the models share the prior of the volati
 Given the volatility, the loadings' span and the tightness, all coefficients integrate out.
 \code{method = "auto"} or \code{"bridge"} uses this to compare each model with the best, by bridge sampling
 over the volatility's paths, which are alike in all models that fit. The size of a Bayes factor
-does not matter. Each comparison has its own two chains, of \code{burn_in} (default 300) and then
-\code{evidence_draws} (default 900) sweeps, and those of the models that carry weight are repeated
-until the probabilities have standard errors of about 0.01 or less. The \code{error} in
-\code{\link[=model_table]{model_table()}} is the standard error of the log Bayes factor against the model whose \code{error} is
-zero. It is large for a model so poor that its volatility is quite unlike the best model's.
+does not matter. Each comparison has its own two chains, of \code{burn_in} (default 100) and then
+\code{evidence_draws} (default 300) sweeps. Those of the models that carry weight are repeated until
+the probabilities have standard errors of about 0.01 or less, and those of models with a
+probability below 0.001 are shorter. The \code{error} in \code{\link[=model_table]{model_table()}} is the standard error of the
+log Bayes factor against the model whose \code{error} is zero. It is large for a model so poor that
+its volatility is quite unlike the best model's.
 
-That model's own evidence is found by annealing to constant volatility, so \code{log_evidence} can be
+That model's own marginal likelihood is found by a bridge to an approximation of its posterior
+or, where that is too far off, by annealing to constant volatility. So \code{log_evidence} can be
 compared with that of any fit to the same rows. This adds an error that all models share. It
 cancels from their probabilities, and the printed fit states it. An \code{offset} that is not tiny
 beside the shocks' variances spoils the comparison: it lowers the log evidence by about
@@ -130,9 +131,6 @@ cointbma(y,
 \references{
 Del Negro, M. and Primiceri, G. E. (2015). Time varying structural vector autoregressions and
 monetary policy: a corrigendum. \emph{Review of Economic Studies} 82.
-
-Omori, Y., Chib, S., Shephard, N. and Nakajima, J. (2007). Stochastic volatility with leverage:
-fast and efficient likelihood inference. \emph{Journal of Econometrics} 140.
 
 Primiceri, G. E. (2005). Time varying structural vector autoregressions and monetary policy.
 \emph{Review of Economic Studies} 72.

@@ -67,7 +67,7 @@ test_that("the evidence of a small case matches brute force, by either method", 
       y,
       lags = 1, deterministic = "restricted_const", method = method, draws = 0, seed = 1,
       prior = prior_invariant(loading = 0.2, short_run = 1, scale = diag(2)),
-      volatility = volatility_stochastic(0.3, 0.2, df = 6), burn_in = 60, evidence_draws = 600
+      volatility = volatility_stochastic(0.3, 0.2, df = 6), burn_in = 60, evidence_draws = 400
     ), brute)
   }
 })
@@ -90,7 +90,7 @@ test_that("the evidence under the paper's settings matches brute force", {
     tiny,
     lags = 1, deterministic = "restricted_const", draws = 0, seed = 1,
     prior = prior_strachan2008(), volatility = volatility_strachan2008(0.9, offset = 1e-9),
-    burn_in = 60, evidence_draws = 600
+    burn_in = 60, evidence_draws = 400
   )
   expect_evidence(fit, brute)
 })
@@ -117,6 +117,47 @@ test_that("as the steps vanish, evidence and draws become those of constant vola
     expect_lt(max(abs(moments(fit$draws, mean) - moments(exact$draws, mean)) / sd), 0.25)
     expect_lt(max(abs(log(moments(fit$draws, stats::sd) / sd))), 0.25)
   }
+})
+
+test_that("a model with many coefficients has the evidence of constant volatility in the limit", {
+  set.seed(7)
+  y <- apply(matrix(stats::rnorm(250), 50), 2, cumsum)
+  set <- list(y, rank = 1, lags = 3, deterministic = "const", prior = prior_invariant(), draws = 0)
+  still <- volatility_stochastic(1e-5, 1e-5, df = 100)
+  fit <- do.call(quick_fit, c(set, list(volatility = still, burn_in = 100, evidence_draws = 150)))
+  gap <- fit$models$log_evidence - do.call(cointbma, set)$models$log_evidence
+  expect_lt(abs(gap), 3.5 * fit$models$error)
+  expect_lt(fit$models$error, 0.5)
+})
+
+test_that("annealing takes over where the direct bridge fails, and agrees with it", {
+  set.seed(8)
+  fit <- quick_fit(
+    tripling_system(60),
+    rank = 1, lags = 1, deterministic = "const", prior = prior_invariant(), evidence_draws = 300
+  )
+  problem <- volatility_problem(build_problem(fit), fit$engine$volatility, fit$prior)
+  apart <- list(first = 100 + stats::rnorm(50), second = stats::rnorm(50) - 100)
+  failed <- list(overlap = apart, constant = apart, visits = rep(1, nrow(fit$grid_weights)))
+  job <- c(fit$engine[c("method", "burn_in", "sweeps")], list(
+    models = model_codes(fit), transition = 0L, prior = 1, relative = FALSE, seed = 1,
+    done = list(failed, failed)
+  ))
+  while (!is.null((found <- core_volatility_evidence(problem, job))$waiting)) {
+    job$done <- c(job$done, run_volatility_tasks(seq_len(found$waiting), problem, job))
+  }
+  error <- sqrt(found$shared_error^2 + fit$models$error^2)
+  expect_lt(abs(found$log_evidence - fit$models$log_evidence), 3.5 * error)
+  expect_lt(error, 0.5)
+})
+
+test_that("the evidence does not depend on the order of the hypotheses", {
+  beta <- list(free = beta_free(), ratio = beta_in(cbind(c(1, -1))))
+  evidence <- function(beta) {
+    models <- quick_fit(tiny, rank = 1, lags = 1, deterministic = "const", beta = beta)$models
+    sort(models$log_evidence)
+  }
+  expect_identical(evidence(rev(beta)), evidence(beta))
 })
 
 test_that("an outlier does not stall the sampler when volatility can barely move", {

@@ -1,11 +1,13 @@
-//! One model's evidence outright, by way of the same model with a constant covariance.
+//! One model's evidence by way of the same model with a constant covariance, for samples so large
+//! that no approximation of the states' posterior is close enough to bridge to.
 //!
 //! The prior of the steps is changed bit by bit, first to a tight one and then to one with no steps
 //! at all, and back again (annealed importance sampling; Neal, 2001). Tightening first matters: a
 //! prior with heavy tails, merely shrunk, would hold the chain at large steps and then let it fall.
 
+use super::approximation::against_approximation;
 use super::chain::VolatilityChain;
-use super::comparison::{ChainLengths, Overlap, SPACING, TaskOutcome};
+use super::comparison::{ChainLengths, Overlap, TaskOutcome};
 use super::equations::{StochasticVolatility, Variant};
 use super::likelihood::LikelihoodEstimator;
 use super::prior::StepPrior;
@@ -13,19 +15,13 @@ use super::states::block;
 use crate::Result;
 use crate::control::Control;
 use crate::linalg::{Mat, Scale, invert_positive};
-use crate::numerics::monte_carlo::mean;
-use crate::numerics::random::{Rng, normal};
-use crate::numerics::special::log_normal;
+use crate::numerics::random::Rng;
 
 impl ChainLengths {
     /// The units of work of a round trip.
     pub(super) fn annealing_work(self) -> usize {
-        self.burn_in + 2 * (self.pilot() + AnnealingPath::rungs(self)) + SPACING * evaluations(self)
+        self.work()[1] + self.burn_in / 2 + self.pilot() + 2 * AnnealingPath::rungs(self)
     }
-}
-
-fn evaluations(lengths: ChainLengths) -> usize {
-    lengths.evaluations().div_ceil(4).max(20)
 }
 
 /// One round trip. The log evidence is the sum of the bridges over both of its overlaps.
@@ -45,7 +41,7 @@ pub(super) fn anneal(
         down += schedule.step(&mut chain, rung, rung + 1, rng, control)?;
     }
     let mut estimator = LikelihoodEstimator::new(chain, lengths.pilot(), rng, control)?;
-    let constant = against_normal(&mut estimator, evaluations(lengths), rng, control)?;
+    let constant = against_approximation(&mut estimator, lengths.approximation(), rng, control)?;
     let mut up = 0.0;
     for rung in (0..last).rev() {
         up += schedule.step(&mut estimator.chain, rung + 1, rung, rng, control)?;
@@ -146,9 +142,15 @@ impl AnnealingPath {
             for (index, member) in (0..n).flat_map(|i| (0..block(n, i).len()).map(move |j| (i, j)))
             {
                 let state = block(n, index).start + member;
-                let path = chain.states.paths.col_as_slice(state);
-                gain += chain.prior.anchor.log_stretch(state, path, factor);
+                gain -= chain
+                    .prior
+                    .anchor
+                    .log_first(state, chain.states.paths[(0, state)]);
                 chain.states.stretch(index, member, factor);
+                gain += chain
+                    .prior
+                    .anchor
+                    .log_first(state, chain.states.paths[(0, state)]);
             }
             gain += chain.states.log_likelihood(&errors, chain.prior.offset);
         }
@@ -156,50 +158,4 @@ impl AnnealingPath {
         chain.run(1, rng, control)?;
         Ok(gain)
     }
-}
-
-/// Compares the posterior of a constant state with independent normals fitted to it.
-fn against_normal(
-    estimator: &mut LikelihoodEstimator,
-    count: usize,
-    rng: &mut Rng,
-    control: &Control,
-) -> Result<Overlap> {
-    let anchor = estimator.chain.prior.anchor.clone();
-    let mut seen = Vec::with_capacity(SPACING * count);
-    for _ in 0..SPACING * count {
-        estimator.chain.run(1, rng, control)?;
-        seen.push((
-            estimator.chain.states.anchor(&anchor),
-            estimator.chain.setting.clone(),
-        ));
-    }
-    let (pilot, kept) = seen.split_at(seen.len() - count);
-    let mut states = estimator.chain.states.clone();
-    let fitted: Vec<(f64, f64)> = (0..states.paths.ncols())
-        .map(|j| {
-            let values: Vec<f64> = pilot.iter().map(|draw| draw.0[j]).collect();
-            let centre = mean(&values);
-            let squares: Vec<f64> = values.iter().map(|x| (x - centre).powi(2)).collect();
-            (centre, mean(&squares).sqrt().max(1e-8))
-        })
-        .collect();
-    let mut log_ratio = |state: &[f64], own, rng: &mut Rng| -> Result<f64> {
-        (state.iter().enumerate()).for_each(|(j, &x)| states.paths.col_mut(j).fill(x));
-        let normals =
-            (state.iter().zip(&fitted)).map(|(&x, &(mean, sd))| log_normal(x - mean, sd * sd));
-        let log_prior = anchor.log_density(states.series(), state);
-        Ok(estimator.log_likelihood(&states, own, rng)? + log_prior - normals.sum::<f64>())
-    };
-    let mut overlap = Overlap::default();
-    for (state, setting) in kept {
-        overlap.first.push(log_ratio(state, Some(setting), rng)?);
-        let state: Vec<f64> = fitted
-            .iter()
-            .map(|(mean, sd)| mean + sd * normal(rng))
-            .collect();
-        overlap.second.push(log_ratio(&state, None, rng)?);
-        control.check()?;
-    }
-    Ok(overlap)
 }

@@ -8,8 +8,8 @@ use super::states::{States, state_count};
 use crate::Result;
 use crate::control::Control;
 use crate::linalg::{
-    Mat, MatRef, Scale, add_product, cholesky, invert_positive, log_det_of_factor, mul,
-    solve_lower, vstack,
+    Mat, MatRef, Scale, add_product, cholesky, column_major, invert_positive, log_det_of_factor,
+    mul, solve_lower, vstack,
 };
 use crate::numerics::random::{Rng, accept, fill_normal, normal};
 use rand::RngExt;
@@ -29,7 +29,7 @@ pub struct VolatilityChain {
     pub beta: Mat,
     pub loadings: Mat,
     pub(super) collapser: Collapser,
-    state_sampler: StateSampler,
+    pub(super) state_sampler: StateSampler,
 }
 
 impl VolatilityChain {
@@ -41,7 +41,6 @@ impl VolatilityChain {
         rng: &mut Rng,
         control: &Control,
     ) -> Result<Self> {
-        const ROUGH_SWEEPS: usize = 30;
         let (rows, n) = equations.response.shape();
         let mut paths = Mat::zeros(rows, state_count(n));
         for i in 0..n {
@@ -75,12 +74,10 @@ impl VolatilityChain {
             state_sampler: StateSampler::new(n, rows, &prior.anchor),
             equations,
         };
-        let mut collapsed = chain.collapse(chain.setting.threshold);
-        chain.draw_coefficients(&mut collapsed, rng)?;
-        chain.state_sampler.exact = false;
-        chain.run(ROUGH_SWEEPS.min(burn_in), rng, control)?;
-        chain.state_sampler.exact = true;
-        chain.run(burn_in.saturating_sub(ROUGH_SWEEPS), rng, control)?;
+        let mut collapsed = chain.collapse(chain.setting.threshold, control)?;
+        chain.draw_coefficients(&mut collapsed, rng, control)?;
+        chain.run(burn_in, rng, control)?;
+        chain.state_sampler.tuning = false;
         Ok(chain)
     }
 
@@ -94,18 +91,23 @@ impl VolatilityChain {
     }
 
     pub(super) fn sweep(&mut self, rng: &mut Rng, control: &Control) -> Result<()> {
-        self.update_states(rng)?;
-        let mut collapsed = self.collapse(self.setting.threshold);
-        self.update_frame(&mut collapsed, rng)?;
-        self.draw_coefficients(&mut collapsed, rng)?;
+        self.update_states(rng, control)?;
+        let mut collapsed = self.collapse(self.setting.threshold, control)?;
+        self.update_frame(&mut collapsed, rng, control)?;
+        self.draw_coefficients(&mut collapsed, rng, control)?;
         control.check()
     }
 
     /// Moves to a point of the prior's grid, and stays there.
-    pub(super) fn hold_point(&mut self, point: usize, rng: &mut Rng) -> Result<()> {
+    pub(super) fn hold_point(
+        &mut self,
+        point: usize,
+        rng: &mut Rng,
+        control: &Control,
+    ) -> Result<()> {
         (self.draws_point, self.setting.point) = (false, point);
-        let mut collapsed = self.collapse(self.setting.threshold);
-        self.draw_coefficients(&mut collapsed, rng)
+        let mut collapsed = self.collapse(self.setting.threshold, control)?;
+        self.draw_coefficients(&mut collapsed, rng, control)
     }
 
     /// The response less its current mean.
@@ -127,8 +129,14 @@ impl VolatilityChain {
         errors
     }
 
-    fn collapse(&mut self, threshold: f64) -> Collapsed {
-        (self.collapser).collapse(&self.equations, &self.prior, &self.states, threshold)
+    pub(super) fn collapse(&mut self, threshold: f64, control: &Control) -> Result<Collapsed> {
+        (self.collapser).collapse(
+            &self.equations,
+            &self.prior,
+            &self.states,
+            threshold,
+            control,
+        )
     }
 
     /// `B U'` is `beta a'`, where the density of `a` is the standard normal's times `|a'a|` to
@@ -137,7 +145,7 @@ impl VolatilityChain {
         (self.equations.long() as f64 - self.equations.width() as f64) / 2.0
     }
 
-    fn update_states(&mut self, rng: &mut Rng) -> Result<()> {
+    fn update_states(&mut self, rng: &mut Rng, control: &Control) -> Result<()> {
         let (equations, n) = (&self.equations, self.equations.series());
         let short_root = &equations.short_roots[equations.tightness(self.setting.point).0];
         let phi = self.coefficients.submatrix(0, 0, equations.short, n);
@@ -157,12 +165,18 @@ impl VolatilityChain {
             errors: &self.errors(),
             coefficients: &coefficients,
         };
-        self.state_sampler.update(&mut self.states, given, rng)
+        self.state_sampler
+            .update(&mut self.states, given, rng, control)
     }
 
     /// Draws the loadings given beta, as Koop, Leon-Gonzalez and Strachan (2010) do, and keeps
     /// their span.
-    fn update_frame(&mut self, collapsed: &mut Collapsed, rng: &mut Rng) -> Result<()> {
+    fn update_frame(
+        &mut self,
+        collapsed: &mut Collapsed,
+        rng: &mut Rng,
+        control: &Control,
+    ) -> Result<()> {
         let equations = &self.equations;
         if equations.frame_dimension() == 0 {
             return Ok(());
@@ -172,11 +186,11 @@ impl VolatilityChain {
             collapsed.scale_root.as_ref(),
             old.subrows_mut(0, equations.series()),
         );
-        let (point, beta) = (self.setting.point, self.beta.as_ref());
-        let new = (self
+        let (point, shape) = (self.setting.point, (equations.rank, equations.width()));
+        let posterior = self
             .collapser
-            .given_relations(equations, collapsed, point, beta)?)
-        .draw(equations.rank, equations.width(), rng);
+            .given_relations(equations, collapsed, point, &self.beta, control)?;
+        let new = posterior.draw(shape, &[], rng);
         let (old, new) = (
             orthonormalise(old.as_ref())?,
             orthonormalise(new.transpose())?,
@@ -189,15 +203,21 @@ impl VolatilityChain {
 
     /// Updates the threshold and the tightness with the coefficients integrated out, then draws
     /// the coefficients.
-    fn draw_coefficients(&mut self, collapsed: &mut Collapsed, rng: &mut Rng) -> Result<()> {
+    fn draw_coefficients(
+        &mut self,
+        collapsed: &mut Collapsed,
+        rng: &mut Rng,
+        control: &Control,
+    ) -> Result<()> {
         let frame = self.setting.frame.clone();
+        let columns = column_major(frame.as_ref());
         let collapsed_at = |chain: &Self, collapsed: &mut Collapsed, point| {
-            (chain.collapser).given_frame(&chain.equations, collapsed, point, frame.as_ref())
+            (chain.collapser).given_frame(&chain.equations, collapsed, point, &columns, control)
         };
         let mut current = collapsed_at(self, collapsed, self.setting.point)?;
         for threshold in self.threshold_moves(rng) {
             let threshold = threshold(self.setting.threshold);
-            let mut moved = self.collapse(threshold);
+            let mut moved = self.collapse(threshold, control)?;
             let proposed = collapsed_at(self, &mut moved, self.setting.point)?;
             if accept(proposed.0 - current.0, rng) {
                 (self.setting.threshold, *collapsed, current) = (threshold, moved, proposed);
@@ -217,13 +237,16 @@ impl VolatilityChain {
         }
 
         let (equations, point) = (&self.equations, self.setting.point);
-        let relations = current.1.draw(equations.long(), equations.rank, rng);
+        let relations = current.1.draw((equations.long(), equations.rank), &[], rng);
         let long_run = mul(relations.as_ref(), frame.transpose());
-        let phi =
-            (self
-                .collapser
-                .given_long_run(equations, collapsed, point, long_run.as_ref())?)
-            .draw(equations.short, equations.width(), rng);
+        let posterior = self
+            .collapser
+            .short_run(equations, collapsed, point, control)?;
+        let phi = posterior.draw(
+            (equations.short, equations.width()),
+            &column_major(long_run.as_ref()),
+            rng,
+        );
         let mut scale_root = Mat::identity(equations.width(), equations.width());
         (scale_root.submatrix_mut(0, 0, equations.series(), equations.series()))
             .copy_from(&collapsed.scale_root);

@@ -3,15 +3,13 @@
 //! Coefficients are measured by the root `F` of their prior's scale, so that the equations are
 //! independent in the prior, and are stacked equation by equation: first `Phi`, then `B U'`.
 
+use super::elimination::CrossProducts;
 use super::equations::VolatilityEquations;
 use super::prior::{Anchor, VolatilityPrior};
-use super::states::{States, add_products, block, covariance_root};
+use super::states::{States, add_products, block, covariance_root, set_exp, total};
 use crate::Result;
-use crate::linalg::{
-    Mat, MatMut, MatRef, add_product, add_scaled, cholesky_in_place, log_det_of_factor, mul,
-    set_product, solve_lower, solve_upper,
-};
-use crate::numerics::random::{Rng, fill_normal};
+use crate::control::Control;
+use crate::linalg::{Mat, add_scaled, dot, log_det_of_factor, mul, set_product};
 use std::f64::consts::PI;
 
 /// The parameters that, with the states, leave the model linear and normal.
@@ -26,7 +24,6 @@ pub struct Setting {
 }
 
 /// Weighted cross products of the data at some states and threshold.
-#[derive(Clone)]
 pub(super) struct Collapsed {
     /// `F`.
     pub scale_root: Mat,
@@ -43,43 +40,21 @@ pub(super) struct Collapsed {
 /// What remains once `Phi` is integrated out.
 #[derive(Clone)]
 struct Reduced {
-    /// The lower root of the posterior precision of `Phi`.
-    root: Mat,
-    /// The root's inverse times the cross products with the long-run regressors and the response.
-    cross: Mat,
-    /// Their remaining cross products. The last column is the response's.
-    rest: Mat,
+    products: CrossProducts,
     /// The log likelihood at rank zero, less that with no coefficients.
     log_gain: f64,
-}
-
-/// A normal posterior, by the lower root `L` of its precision and `L'` times its mean.
-pub(super) struct NormalPosterior {
-    root: Mat,
-    centre: Mat,
-}
-
-impl NormalPosterior {
-    /// A draw, as a matrix with the given shape.
-    pub fn draw(&self, rows: usize, columns: usize, rng: &mut Rng) -> Mat {
-        let mut x = Mat::zeros(rows * columns, 1);
-        fill_normal(x.as_mut(), rng);
-        x += &self.centre;
-        solve_upper(self.root.transpose(), x.as_mut());
-        Mat::from_fn(rows, columns, |i, j| x[(j * rows + i, 0)])
-    }
-
-    fn log_gain(&self) -> f64 {
-        0.5 * (self.centre.squared_norm_l2() - log_det_of_factor(self.root.as_ref()))
-    }
 }
 
 /// What does not depend on the states, and room to work.
 pub(super) struct Collapser {
     /// The product of each pair of regressors, by periods.
     products: Mat,
+    /// The equation and the regressor of each coefficient.
+    cells: Vec<(usize, usize)>,
     short_precisions: Vec<Mat>,
     long_precisions: Vec<Mat>,
+    /// Half the log determinant of each precision: the short-run ones, then the long-run ones.
+    log_priors: [Vec<f64>; 2],
     loosest: usize,
     /// Periods by equations: the effect of each, and of the response, on one standardised shock.
     effects: Mat,
@@ -98,13 +73,23 @@ impl Collapser {
         let pairs: Vec<_> = (0..columns)
             .flat_map(|i| (0..=i).map(move |j| (i, j)))
             .collect();
+        let cells = [0..equations.short, equations.short..columns]
+            .into_iter()
+            .flat_map(|part| (0..width).flat_map(move |e| part.clone().map(move |i| (e, i))));
         let precision = |root: &Mat| mul(root.transpose(), root.as_ref());
         Self {
             products: Mat::from_fn(pairs.len(), rows, |k, t| {
                 z[(t, pairs[k].0)] * z[(t, pairs[k].1)]
             }),
+            cells: cells.collect(),
             short_precisions: equations.short_roots.iter().map(precision).collect(),
             long_precisions: equations.long_roots.iter().map(precision).collect(),
+            log_priors: [&equations.short_roots, &equations.long_roots].map(|roots| {
+                roots
+                    .iter()
+                    .map(|root| 0.5 * log_det_of_factor(root.as_ref()))
+                    .collect()
+            }),
             loosest: equations.loosest(),
             effects: Mat::zeros(rows, width + 1),
             weights: Mat::zeros(rows, pair(width, 0)),
@@ -118,7 +103,8 @@ impl Collapser {
         prior: &VolatilityPrior,
         states: &States,
         threshold: f64,
-    ) -> Collapsed {
+        control: &Control,
+    ) -> Result<Collapsed> {
         let (n, width, rows) = (equations.series(), equations.width(), states.paths.nrows());
         let mut scale_root = Mat::zeros(n, n);
         match &prior.anchor {
@@ -149,15 +135,8 @@ impl Collapser {
                 (effect.iter_mut().zip(transition.at(threshold))).for_each(|(x, p)| *x *= p);
             }
             states.apply_row(i, &equations.response, effects.col_as_slice_mut(width));
-            let periods = states
-                .paths
-                .col_as_slice(i)
-                .iter()
-                .zip(effects.col_as_slice(width));
-            for (slot, (h, shock)) in inverse_sd.iter_mut().zip(periods) {
-                *slot = (-h).exp();
-                log_empty -= h + 0.5 * (shock * shock + prior.offset) * *slot * *slot;
-            }
+            let log_sd = states.paths.col_as_slice(i);
+            set_exp(&mut inverse_sd, -1.0, log_sd);
             for e in reaching().chain([width]) {
                 let effect = effects.col_as_slice_mut(e);
                 effect
@@ -165,6 +144,9 @@ impl Collapser {
                     .zip(&inverse_sd)
                     .for_each(|(x, w)| *x *= w);
             }
+            let shocks = effects.col_as_slice(width);
+            let squares = dot(shocks, shocks) + prior.offset * dot(&inverse_sd, &inverse_sd);
+            log_empty -= total(log_sd) + 0.5 * squares;
             for e in reaching() {
                 let effect = effects.col_as_slice(e);
                 for f in reaching().filter(|&f| f <= e) {
@@ -175,39 +157,47 @@ impl Collapser {
                 add_products(weighted, effect, effects.col_as_slice(width));
             }
         }
-        Collapsed {
+        // In parts, between which a large model can stop.
+        let mut sums = Mat::zeros(self.products.nrows(), self.weights.ncols());
+        for start in (0..sums.ncols()).step_by(64) {
+            control.check()?;
+            let count = (sums.ncols() - start).min(64);
+            set_product(
+                sums.subcols_mut(start, count),
+                self.products.as_ref(),
+                self.weights.subcols(start, count),
+            );
+        }
+        let (z, weighted) = (&equations.regressors, &self.weighted_response);
+        Ok(Collapsed {
             scale_root,
-            sums: mul(self.products.as_ref(), self.weights.as_ref()),
-            crosses: mul(
-                equations.regressors.transpose(),
-                self.weighted_response.as_ref(),
-            ),
+            sums,
+            crosses: Mat::from_fn(z.ncols(), width, |i, e| {
+                dot(z.col_as_slice(i), weighted.col_as_slice(e))
+            }),
             log_empty,
             reduced: vec![None; equations.short_roots.len()],
-        }
+        })
     }
 
-    /// The log likelihood of the states and a setting, and the posterior of `B` given them.
+    /// The log likelihood of the states and a setting, and the posterior of `B` given them. The
+    /// frame is given column by column.
     pub fn given_frame(
         &self,
         equations: &VolatilityEquations,
         collapsed: &mut Collapsed,
         point: usize,
-        frame: MatRef<'_>,
-    ) -> Result<(f64, NormalPosterior)> {
-        let (short, long) = equations.tightness(point);
-        let (log_empty, m, rank) = (collapsed.log_empty, equations.long(), equations.rank);
-        let reduced = self.reduced(equations, collapsed, short)?;
-        let mut map = Mat::zeros(equations.width() * m, rank * m);
-        for (e, j) in (0..equations.width()).flat_map(|e| (0..rank).map(move |j| (e, j))) {
-            (0..m).for_each(|i| map[(e * m + i, j * m + i)] = frame[(e, j)]);
-        }
-        let normal = reduced.restrict(map.as_ref(), &self.long_precisions[long])?;
-        let log_prior = 0.5 * rank as f64 * log_det_of_factor(equations.long_roots[long].as_ref());
-        Ok((
-            log_empty + reduced.log_gain + log_prior + normal.log_gain(),
-            normal,
-        ))
+        frame: &[f64],
+        control: &Control,
+    ) -> Result<(f64, CrossProducts)> {
+        let ((short, long), log_empty) = (equations.tightness(point), collapsed.log_empty);
+        let (m, rank, width) = (equations.long(), equations.rank, equations.width());
+        let reduced = self.reduced(equations, collapsed, short, control)?;
+        let combination = |k: usize| (k % m, m, &frame[k / m * width..][..width]);
+        let mut own = reduced.products.restricted(rank * m, combination);
+        (0..rank).for_each(|j| own.add_precision(j * m, &self.long_precisions[long]));
+        let log_gain = rank as f64 * self.log_priors[1][long] + own.eliminate(rank * m, control)?;
+        Ok((log_empty + reduced.log_gain + log_gain, own))
     }
 
     /// The posterior of the loadings on `beta`, relations by equations, were their prior standard
@@ -217,39 +207,29 @@ impl Collapser {
         equations: &VolatilityEquations,
         collapsed: &mut Collapsed,
         point: usize,
-        beta: MatRef<'_>,
-    ) -> Result<NormalPosterior> {
+        beta: &Mat,
+        control: &Control,
+    ) -> Result<CrossProducts> {
         let (m, rank, width) = (equations.long(), equations.rank, equations.width());
-        let mut map = Mat::zeros(width * m, width * rank);
-        (0..width).for_each(|e| map.submatrix_mut(e * m, e * rank, m, rank).copy_from(beta));
-        let reduced = self.reduced(equations, collapsed, equations.tightness(point).0)?;
-        reduced.restrict(map.as_ref(), &Mat::identity(rank, rank))
+        let products = self.short_run(equations, collapsed, point, control)?;
+        let combination = |k: usize| (k / rank * m, 1, beta.col_as_slice(k % rank));
+        let mut own = products.restricted(width * rank, combination);
+        (0..width * rank).for_each(|k| own.column_mut(k)[k] += 1.0);
+        own.eliminate(width * rank, control)?;
+        Ok(own)
     }
 
     /// The posterior of `Phi` given the long-run coefficients, regressors by equations.
-    pub fn given_long_run(
+    pub fn short_run<'a>(
         &self,
         equations: &VolatilityEquations,
-        collapsed: &mut Collapsed,
+        collapsed: &'a mut Collapsed,
         point: usize,
-        long_run: MatRef<'_>,
-    ) -> Result<NormalPosterior> {
-        let reduced = self.reduced(equations, collapsed, equations.tightness(point).0)?;
-        let (m, size) = (equations.long(), reduced.rest.nrows());
-        let stacked = |k: usize, _| {
-            if k < size {
-                -long_run[(k % m, k / m)]
-            } else {
-                1.0
-            }
-        };
-        Ok(NormalPosterior {
-            root: reduced.root.clone(),
-            centre: mul(
-                reduced.cross.as_ref(),
-                Mat::from_fn(size + 1, 1, stacked).as_ref(),
-            ),
-        })
+        control: &Control,
+    ) -> Result<&'a CrossProducts> {
+        Ok(&self
+            .reduced(equations, collapsed, equations.tightness(point).0, control)?
+            .products)
     }
 
     fn reduced<'a>(
@@ -257,10 +237,11 @@ impl Collapser {
         equations: &VolatilityEquations,
         collapsed: &'a mut Collapsed,
         tightness: usize,
+        control: &Control,
     ) -> Result<&'a Reduced> {
         let reduced = match collapsed.reduced[tightness].take() {
             Some(reduced) => reduced,
-            None => self.reduce(equations, collapsed, tightness)?,
+            None => self.reduce(equations, collapsed, tightness, control)?,
         };
         Ok(collapsed.reduced[tightness].insert(reduced))
     }
@@ -270,98 +251,30 @@ impl Collapser {
         equations: &VolatilityEquations,
         at: &Collapsed,
         tightness: usize,
+        control: &Control,
     ) -> Result<Reduced> {
-        let (s, m, width) = (equations.short, equations.long(), equations.width());
-        let (short, long) = ((0, s), (s, m));
-        let mut root = Mat::zeros(width * s, width * s);
-        at.write_block(short, short, &mut root);
-        let mut log_prior = 0.0;
+        let (s, width, size) = (equations.short, equations.width(), self.cells.len());
+        let mut products = CrossProducts::zeros(size);
+        for (j, &(equation, regressor)) in self.cells.iter().enumerate() {
+            control.check()?;
+            let column = products.column_mut(j);
+            for (slot, &(e, i)) in column[j..].iter_mut().zip(&self.cells[j..]) {
+                *slot = at.sums[(pair(i, regressor), pair(e, equation))];
+            }
+            column[size] = at.crosses[(regressor, equation)];
+        }
+        let mut log_gain = 0.0;
         for e in 0..width {
             let own = if e < equations.series() {
                 tightness
             } else {
                 self.loosest
             };
-            add_to_diagonal(
-                root.submatrix_mut(e * s, e * s, s, s),
-                &self.short_precisions[own],
-            );
-            log_prior += log_det_of_factor(equations.short_roots[own].as_ref());
+            products.add_precision(e * s, &self.short_precisions[own]);
+            log_gain += self.log_priors[0][own];
         }
-        cholesky_in_place(root.as_mut())?;
-        let mut cross = Mat::zeros(width * s, width * m + 1);
-        at.write_block(short, long, &mut cross);
-        solve_lower(root.as_ref(), cross.as_mut());
-        let mut rest = Mat::zeros(width * m, width * m + 1);
-        at.write_block(long, long, &mut rest);
-        add_product(
-            rest.as_mut(),
-            -1.0,
-            cross.subcols(0, width * m).transpose(),
-            cross.as_ref(),
-        );
-        let explained = cross.col(width * m).squared_norm_l2();
-        Ok(Reduced {
-            log_gain: 0.5 * (log_prior + explained - log_det_of_factor(root.as_ref())),
-            root,
-            cross,
-            rest,
-        })
-    }
-}
-
-impl Collapsed {
-    /// Writes the cross products of two runs of regressors, each a start and a length, in all
-    /// equations. A further column of `out` takes those with the response.
-    fn write_block(&self, down: (usize, usize), across: (usize, usize), out: &mut Mat) {
-        let width = self.crosses.ncols();
-        if down.1 == 0 {
-            return;
-        }
-        for column in 0..out.ncols() {
-            for (e, part) in out
-                .col_as_slice_mut(column)
-                .chunks_exact_mut(down.1)
-                .enumerate()
-            {
-                if column == width * across.1 {
-                    part.copy_from_slice(&self.crosses.col_as_slice(e)[down.0..][..down.1]);
-                    continue;
-                }
-                let sums = self.sums.col_as_slice(pair(e, column / across.1));
-                let other = across.0 + column % across.1;
-                (part.iter_mut().zip(down.0..)).for_each(|(slot, i)| *slot = sums[pair(i, other)]);
-            }
-        }
-    }
-}
-
-impl Reduced {
-    /// The posterior of `x` when the long-run coefficients are `map x`, and each run of `x` has
-    /// the given prior precision.
-    fn restrict(&self, map: MatRef<'_>, precision: &Mat) -> Result<NormalPosterior> {
-        let (size, free) = map.shape();
-        let mut root = Mat::zeros(free, free);
-        if free == 0 {
-            let centre = Mat::zeros(0, 1);
-            return Ok(NormalPosterior { root, centre });
-        }
-        let half = mul(map.transpose(), self.rest.as_ref());
-        set_product(root.as_mut(), half.subcols(0, size), map);
-        add_to_diagonal(root.as_mut(), precision);
-        cholesky_in_place(root.as_mut())?;
-        let mut centre = half.subcols(size, 1).to_owned();
-        solve_lower(root.as_ref(), centre.as_mut());
-        Ok(NormalPosterior { root, centre })
-    }
-}
-
-fn add_to_diagonal(mut out: MatMut<'_>, block: &Mat) {
-    let size = block.nrows();
-    for j in 0..out.ncols() {
-        for (i, value) in block.col_as_slice(j % size).iter().enumerate() {
-            out[(j - j % size + i, j)] += value;
-        }
+        log_gain += products.eliminate(width * s, control)?;
+        Ok(Reduced { products, log_gain })
     }
 }
 

@@ -3,15 +3,14 @@
 //! The states have the same prior in every model, and much the same posterior in all models that
 //! fit. So with the coefficients integrated out, these ratios vary little however large they are.
 
+use super::approximation::{SPACING, against_approximation};
 use super::chain::VolatilityChain;
 use super::equations::{StochasticVolatility, Variant};
 use super::likelihood::LikelihoodEstimator;
 use crate::Result;
 use crate::control::Control;
+use crate::linalg::column_major;
 use crate::numerics::random::Rng;
-
-/// Sweeps between evaluations of the likelihoods, each of which costs about as much as a sweep.
-pub(super) const SPACING: usize = 3;
 
 /// The sweeps of one chain.
 #[derive(Clone, Copy, Debug)]
@@ -26,13 +25,18 @@ impl ChainLengths {
         (self.burn_in / 2).max(30)
     }
 
-    pub(super) fn evaluations(self) -> usize {
-        self.sweeps.div_ceil(SPACING)
+    /// The sweeps from which an approximation of the posterior is learnt, and the comparisons with it.
+    pub(super) fn approximation(self) -> (usize, usize) {
+        (
+            (self.sweeps / 3).max(30),
+            self.sweeps.div_ceil(SPACING).max(20),
+        )
     }
 
-    /// The units of work of one chain.
-    pub(super) fn work(self) -> usize {
-        self.burn_in / 2 + self.pilot() + SPACING * self.evaluations()
+    /// The units of work of one chain, and those of a comparison with an approximation.
+    pub(super) fn work(self) -> [usize; 2] {
+        let (start, (pilot, count)) = (self.burn_in / 2 + self.pilot(), self.approximation());
+        [start + self.sweeps, start + pilot + SPACING * count]
     }
 }
 
@@ -46,11 +50,12 @@ pub struct Overlap {
 /// What one task found.
 #[derive(Clone, Debug)]
 pub struct TaskOutcome {
-    /// Of a model to another or, after annealing, to itself with a constant covariance.
+    /// Of a model to another, to an approximation of its posterior or, after annealing, to itself
+    /// with a constant covariance.
     pub overlap: Overlap,
-    /// After annealing: of the model with a constant covariance to a normalised density.
+    /// After annealing: of the model with a constant covariance to an approximation.
     pub constant: Overlap,
-    /// How often the first model's chain was at each point of the prior's grid.
+    /// In proportion to the first model's posterior of the prior's grid.
     pub visits: Vec<f64>,
 }
 
@@ -79,17 +84,16 @@ pub(super) fn compare(
 ) -> Result<TaskOutcome> {
     let mut first = engine.estimator(first, lengths, rng, control)?;
     let mut second = engine.estimator(second, lengths, rng, control)?;
-    let mut visits = vec![0.0; first.chain.equations.grid_size()];
     let mut overlap = Overlap::default();
-    for _ in 0..lengths.evaluations() {
+    for _ in 0..lengths.sweeps {
         overlap
             .first
             .push(advantage(&mut first, &mut second, rng, control)?);
         overlap
             .second
             .push(-advantage(&mut second, &mut first, rng, control)?);
-        visits[first.chain.setting.point] += 1.0;
     }
+    let visits = first.visits;
     Ok(TaskOutcome {
         overlap,
         constant: Overlap::default(),
@@ -104,10 +108,25 @@ fn advantage(
     rng: &mut Rng,
     control: &Control,
 ) -> Result<f64> {
-    own.chain.run(SPACING, rng, control)?;
-    let (states, setting) = (own.chain.states.clone(), own.chain.setting.clone());
-    Ok(own.log_likelihood(&states, Some(&setting), rng)?
-        - other.log_likelihood(&states, None, rng)?)
+    own.chain.run(1, rng, control)?;
+    Ok(own.at_own_states(rng, control)? - other.at_states(&own.chain.states, rng, control)?)
+}
+
+/// Compares a model's posterior with an approximation, whose integral is one.
+pub(super) fn outright(
+    engine: &StochasticVolatility<'_>,
+    variant: Variant,
+    lengths: ChainLengths,
+    rng: &mut Rng,
+    control: &Control,
+) -> Result<TaskOutcome> {
+    let mut estimator = engine.estimator(variant, lengths, rng, control)?;
+    let overlap = against_approximation(&mut estimator, lengths.approximation(), rng, control)?;
+    Ok(TaskOutcome {
+        overlap,
+        constant: Overlap::default(),
+        visits: estimator.visits,
+    })
 }
 
 /// The terms of the Savage-Dickey ratio: the log of the coefficients' prior density at zero over
@@ -122,21 +141,20 @@ pub(super) fn against_empty(
     let mut chain = engine.estimator(variant, lengths, rng, control)?.chain;
     let mut visits = vec![0.0; chain.equations.grid_size()];
     let mut overlap = Overlap::default();
-    for _ in 0..lengths.evaluations() {
-        chain.run(SPACING, rng, control)?;
-        let VolatilityChain {
-            equations,
-            prior,
-            states,
-            setting,
-            collapser,
-            ..
-        } = &mut chain;
-        let mut collapsed = collapser.collapse(equations, prior, states, setting.threshold);
-        let (point, frame) = (setting.point, setting.frame.as_ref());
-        let value = collapser
-            .given_frame(equations, &mut collapsed, point, frame)?
-            .0;
+    for _ in 0..lengths.sweeps {
+        chain.run(1, rng, control)?;
+        let mut collapsed = chain.collapse(chain.setting.threshold, control)?;
+        let (point, frame) = (
+            chain.setting.point,
+            column_major(chain.setting.frame.as_ref()),
+        );
+        let (value, _) = chain.collapser.given_frame(
+            &chain.equations,
+            &mut collapsed,
+            point,
+            &frame,
+            control,
+        )?;
         overlap.first.push(value - collapsed.log_empty);
         visits[point] += 1.0;
     }

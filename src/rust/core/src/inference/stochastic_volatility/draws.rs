@@ -11,7 +11,7 @@ use crate::model::system::{Posterior, System};
 use crate::numerics::random::Rng;
 
 /// Sweeps after a move to another point of the prior's grid, on which the states barely depend.
-const SETTLING: usize = 10;
+const SETTLING: usize = 4;
 
 /// Draws whose covariance is that of the last row. They have three extras:
 ///
@@ -91,7 +91,7 @@ impl Sampler for VolatilitySampler<'_> {
     }
 
     fn move_to(&mut self, point: usize, rng: &mut Rng) -> Result<()> {
-        self.chain.hold_point(point, rng)?;
+        self.chain.hold_point(point, rng, self.control)?;
         (0..SETTLING).try_for_each(|_| self.chain.sweep(rng, self.control))
     }
 

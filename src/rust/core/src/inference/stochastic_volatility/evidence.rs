@@ -1,7 +1,7 @@
 //! The evidence of a set of models: which comparisons to run, and how to pool them.
 
 use super::annealing::anneal;
-use super::comparison::{ChainLengths, Overlap, TaskOutcome, against_empty, compare};
+use super::comparison::{ChainLengths, Overlap, TaskOutcome, against_empty, compare, outright};
 use super::equations::{StochasticVolatility, Variant};
 use crate::Result;
 use crate::control::Control;
@@ -11,7 +11,14 @@ use crate::numerics::special::log_sum_exp;
 use rayon::prelude::*;
 
 /// The default length of a chain, by which the tolerances are set.
-const USUAL_SWEEPS: f64 = 900.0;
+const USUAL_SWEEPS: f64 = 300.0;
+/// The errors aimed at with chains of that length: of a probability, and of the common level.
+const PROBABILITY_ERROR: f64 = 0.01;
+const LEVEL_ERROR: f64 = 0.25;
+/// A model this improbable in the pilot run starts with a shorter chain.
+const NEGLIGIBLE: f64 = 1e-3;
+/// The runs that the best model has to itself.
+const OWN_RUNS: usize = 2;
 
 /// How models are compared.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,6 +65,7 @@ pub struct Task {
 enum Goal {
     Bridge(Variant),
     SavageDickey,
+    Outright,
     Anneal,
 }
 
@@ -68,19 +76,20 @@ impl StochasticVolatility<'_> {
     /// Runs tasks on this process's threads.
     pub fn run(&self, tasks: &[Task], seed: Seed, control: &Control) -> Result<Vec<TaskOutcome>> {
         let work = |task: &Task| match task.goal {
-            Goal::Bridge(_) => 2 * task.lengths.work(),
-            Goal::SavageDickey => task.lengths.work(),
+            Goal::Bridge(_) => 2 * task.lengths.work()[0],
+            Goal::Outright => task.lengths.work()[1],
+            Goal::SavageDickey => task.lengths.work()[0],
             Goal::Anneal => task.lengths.annealing_work(),
         };
         control.expect(tasks.iter().map(work).sum());
         let run = |task: &Task| {
             let (variant, lengths) = (task.variant, task.lengths);
-            let annealing = matches!(task.goal, Goal::Anneal);
-            let seed = seed.derive(["comparisons", "annealing"][usize::from(annealing)]);
+            let seed = seed.derive("comparisons");
             let rng = &mut seed.keyed(&self.content(variant)).stream(task.stream);
             match task.goal {
                 Goal::Bridge(other) => compare(self, [variant, other], lengths, rng, control),
                 Goal::SavageDickey => against_empty(self, variant, lengths, rng, control),
+                Goal::Outright => outright(self, variant, lengths, rng, control),
                 Goal::Anneal => anneal(self, variant, lengths, rng, control),
             }
         };
@@ -95,17 +104,20 @@ impl StochasticVolatility<'_> {
 
     /// The evidence of every model in a set.
     pub fn evidence(&self, set: &ModelSet<'_>, execute: &mut Executor<'_>) -> Result<SetEvidence> {
+        let mut runs = vec![Vec::new(); set.variants.len()];
         let mut found = match set.comparison {
             Comparison::Pilot => set.pilot(self.largest(set)?, execute)?,
             Comparison::SavageDickey => set.savage_dickey(execute)?,
-            Comparison::Bridge if set.variants.len() == 1 => set.bridges(0, execute)?,
+            Comparison::Bridge if runs.len() == 1 => set.bridges(0, &[1.0], &mut runs, execute)?,
             Comparison::Bridge => {
                 let rough = set.pilot(self.largest(set)?, execute)?;
-                set.bridges(most_probable(&set.posterior(&rough)), execute)?
+                let best = most_probable(&set.posterior(&rough));
+                set.bridges(best, &set.upper_weights(&rough, 2.0), &mut runs, execute)?
             }
         };
         if !set.relative {
-            found.level = set.annealed(set.variants[found.reference], execute)?;
+            let own = runs.swap_remove(found.reference);
+            found.level = set.level(set.variants[found.reference], own, execute)?;
         }
         Ok(found)
     }
@@ -125,72 +137,98 @@ impl StochasticVolatility<'_> {
 }
 
 impl ModelSet<'_> {
-    /// Adds `counts` comparisons with `reference` to each model's `runs`.
+    /// Adds to each model's `runs` those that `plan` gives it: their goal, lengths and number.
     fn run_stage(
         &self,
-        (stage, lengths): (usize, ChainLengths),
-        counts: &[usize],
-        reference: Option<usize>,
+        stage: usize,
+        plan: impl Fn(usize) -> (Goal, ChainLengths, usize),
         runs: &mut [Vec<TaskOutcome>],
         execute: &mut Executor<'_>,
     ) -> Result<()> {
-        let mut tasks = Vec::new();
-        for (i, (&variant, &count)) in self.variants.iter().zip(counts).enumerate() {
-            // The reference's own runs give the posterior of its tightness.
-            let other = reference.filter(|&other| other != i);
-            let goal = other.map_or(Goal::SavageDickey, |j| Goal::Bridge(self.variants[j]));
-            tasks.extend(repeated(variant, goal, lengths, stage, count));
+        let tasks = self.variants.iter().enumerate().flat_map(|(i, &variant)| {
+            let (goal, lengths, count) = plan(i);
+            repeated(variant, goal, lengths, stage, count)
+        });
+        let mut outcomes = execute(&tasks.collect::<Vec<_>>())?.into_iter();
+        for (i, own) in runs.iter_mut().enumerate() {
+            own.extend(outcomes.by_ref().take(plan(i).2));
         }
-        let mut outcomes = execute(&tasks)?.into_iter();
-        (runs.iter_mut().zip(counts)).for_each(|(own, &n)| own.extend(outcomes.by_ref().take(n)));
         Ok(())
     }
 
+    /// By how much errors exceed those of chains of the usual length.
+    fn slack(&self) -> f64 {
+        (USUAL_SWEEPS / self.lengths.sweeps as f64).sqrt()
+    }
+
+    fn shortened(&self, burn_in: usize, sweeps: usize) -> ChainLengths {
+        ChainLengths {
+            burn_in: self.lengths.burn_in / burn_in,
+            sweeps: (self.lengths.sweeps / sweeps).max(20),
+        }
+    }
+
     fn pilot(&self, reference: usize, execute: &mut Executor<'_>) -> Result<SetEvidence> {
-        let lengths = ChainLengths {
-            burn_in: self.lengths.burn_in / 3,
-            sweeps: (self.lengths.sweeps / 10).max(30),
-        };
-        let (once, mut runs) = (vec![1; self.prior.len()], vec![vec![]; self.prior.len()]);
-        self.run_stage((0, lengths), &once, Some(reference), &mut runs, execute)?;
+        // The reference's own run gives the posterior of its tightness.
+        let goals = [Goal::Bridge(self.variants[reference]), Goal::SavageDickey];
+        let plan = |i: usize| (goals[usize::from(i == reference)], self.shortened(3, 15), 1);
+        let mut runs = vec![Vec::new(); self.variants.len()];
+        self.run_stage(0, plan, &mut runs, execute)?;
         Ok(pool_bridges(&runs, reference))
     }
 
     /// Compares each model with the best, then repeats the comparisons that add most to the error
-    /// of the probabilities.
-    fn bridges(&self, best: usize, execute: &mut Executor<'_>) -> Result<SetEvidence> {
-        let (mut counts, mut runs) = (vec![1; self.prior.len()], vec![vec![]; self.prior.len()]);
-        counts[best] = 3;
-        for stage in 1.. {
-            self.run_stage(
-                (stage, self.lengths),
-                &counts,
-                Some(best),
-                &mut runs,
-                execute,
-            )?;
-            counts = self.further_runs(&pool_bridges(&runs, best), &runs);
-            if stage == 3 || counts.iter().all(|&count| count == 0) {
+    /// of the probabilities. `weights` are those of the pilot run.
+    fn bridges(
+        &self,
+        best: usize,
+        weights: &[f64],
+        runs: &mut [Vec<TaskOutcome>],
+        execute: &mut Executor<'_>,
+    ) -> Result<SetEvidence> {
+        let bridge = Goal::Bridge(self.variants[best]);
+        let first = |i: usize| match i == best {
+            true if self.relative => (Goal::SavageDickey, self.lengths, OWN_RUNS),
+            true => (Goal::Outright, self.lengths, OWN_RUNS),
+            false if weights[i] < NEGLIGIBLE => (bridge, self.shortened(1, 4), 1),
+            false => (bridge, self.lengths, 1),
+        };
+        self.run_stage(1, first, runs, execute)?;
+        for stage in 2..4 {
+            let counts = self.further_runs(&pool_bridges(runs, best), runs);
+            if counts.iter().all(|&count| count == 0) {
                 break;
             }
+            self.run_stage(stage, |i| (bridge, self.lengths, counts[i]), runs, execute)?;
         }
-        Ok(pool_bridges(&runs, best))
+        Ok(pool_bridges(runs, best))
+    }
+
+    /// Probabilities that give each model the benefit of so many standard `errors`.
+    fn upper_weights(&self, found: &SetEvidence, errors: f64) -> Vec<f64> {
+        let pairs = self.posterior(found).into_iter().zip(&found.bayes_factors);
+        pairs
+            .map(|(p, x)| (p * (errors * x.error).min(20.0).exp()).min(0.5))
+            .collect()
     }
 
     /// How often to run each model again: Neyman's allocation, within a budget.
     fn further_runs(&self, found: &SetEvidence, runs: &[Vec<TaskOutcome>]) -> Vec<usize> {
-        let tolerance = 0.01 * (USUAL_SWEEPS / self.lengths.sweeps as f64).sqrt();
-        let effects: Vec<f64> = (self.posterior(found).iter().zip(&found.bayes_factors))
-            .map(|(probability, Estimate { error, .. })| {
-                // A model is given the benefit of the doubt.
-                let weight = (probability * error.min(20.0).exp()).min(0.5);
-                weight * (1.0 - weight) * error / tolerance
-            })
-            .collect();
+        let tolerance = PROBABILITY_ERROR * self.slack();
+        let effects: Vec<f64> = (self
+            .upper_weights(found, 1.0)
+            .iter()
+            .zip(&found.bayes_factors))
+        .map(|(weight, x)| weight * (1.0 - weight) * x.error / tolerance)
+        .collect();
         if effects.iter().map(|x| x * x).sum::<f64>() <= 1.0 {
             return vec![0; runs.len()];
         }
-        let pairs = || effects.iter().zip(runs.iter().map(|own| own.len() as f64));
+        let done = |own: &Vec<TaskOutcome>| {
+            let sweeps: usize = own.iter().map(|run| run.overlap.first.len()).sum();
+            sweeps as f64 / self.lengths.sweeps as f64
+        };
+        let pairs = || effects.iter().zip(runs.iter().map(done));
         let total: f64 = pairs().map(|(effect, done)| effect * done.sqrt()).sum();
         let wanted = pairs().map(|(effect, done)| (effect * done.sqrt() * total - done).max(0.0));
         let budget = (runs.len() as f64 / 2.0).max(24.0);
@@ -199,8 +237,13 @@ impl ModelSet<'_> {
     }
 
     fn savage_dickey(&self, execute: &mut Executor<'_>) -> Result<SetEvidence> {
-        let (once, mut runs) = (vec![1; self.prior.len()], vec![vec![]; self.prior.len()]);
-        self.run_stage((1, self.lengths), &once, None, &mut runs, execute)?;
+        let mut runs = vec![Vec::new(); self.variants.len()];
+        self.run_stage(
+            1,
+            |_| (Goal::SavageDickey, self.lengths, 1),
+            &mut runs,
+            execute,
+        )?;
         let ratio = |own: &Vec<TaskOutcome>| {
             let terms: Vec<f64> = own[0].overlap.first.iter().map(|x| -x).collect();
             let Estimate { value, error } = StandardError::InitialSequence.log_mean(&terms);
@@ -218,17 +261,50 @@ impl ModelSet<'_> {
         Ok(found)
     }
 
-    /// One model's log evidence.
+    /// One model's log evidence, from the `runs` that it has had to itself and any more it needs.
+    fn level(
+        &self,
+        variant: Variant,
+        mut runs: Vec<TaskOutcome>,
+        execute: &mut Executor<'_>,
+    ) -> Result<Estimate> {
+        let mut more = |stage, count| {
+            execute(&repeated(
+                variant,
+                Goal::Outright,
+                self.lengths,
+                stage,
+                count,
+            ))
+        };
+        if runs.is_empty() {
+            runs = more(4, OWN_RUNS)?;
+        }
+        let pooled = |runs: &[TaskOutcome]| pool(runs.iter().map(|run| &run.overlap));
+        let tolerance = LEVEL_ERROR * self.slack();
+        let excess = pooled(&runs).error / tolerance;
+        if (1.1..10.0).contains(&excess) {
+            let wanted = (excess * excess - 1.0).min(4.0) * OWN_RUNS as f64;
+            runs.extend(more(5, wanted.round() as usize)?);
+        }
+        let direct = pooled(&runs);
+        // Annealing costs ten times as much, and pays only where the bridge fails.
+        if direct.error < 5.0 * tolerance {
+            return Ok(direct);
+        }
+        self.annealed(variant, execute)
+    }
+
     fn annealed(&self, variant: Variant, execute: &mut Executor<'_>) -> Result<Estimate> {
         let mut lengths = self.lengths;
-        let mut trips = execute(&repeated(variant, Goal::Anneal, lengths, 0, 6))?;
+        let mut trips = execute(&repeated(variant, Goal::Anneal, lengths, 6, 6))?;
         // The two directions differ by a gap that falls as the trips lengthen.
         let gap = |trip: &TaskOutcome| trip.overlap.first[0] - trip.overlap.second[0];
         let gap = mean(&trips.iter().map(gap).collect::<Vec<_>>());
         let lengthening = (gap / 4.0 * lengths.sweeps as f64 / USUAL_SWEEPS).min(6.0);
         if lengthening > 2.0 {
             lengths.sweeps = (lengths.sweeps as f64 * lengthening).round() as usize;
-            trips = execute(&repeated(variant, Goal::Anneal, lengths, 1, 6))?;
+            trips = execute(&repeated(variant, Goal::Anneal, lengths, 7, 6))?;
         }
         let variation = pool(trips.iter().map(|trip| &trip.overlap));
         let constant = pool(trips.iter().map(|trip| &trip.constant));

@@ -5,24 +5,26 @@
 //! standard normal. The *states*, `h` and the free elements of `A`, follow random walks.
 //!
 //! The long-run matrix is `B U'`, with `B` normal and `U` a uniform frame. Given the states and a
-//! [`Setting`], which holds `U`, every coefficient integrates out. A [`VolatilityChain`] uses that to sample
-//! one model, and a comparison to set two models' likelihoods side by side at the same states. A
-//! [`bridge`](crate::numerics::monte_carlo::bridge) turns those into a Bayes factor, and annealing finds one
-//! model's evidence outright.
+//! `Setting`, which holds `U`, every coefficient integrates out. A [`VolatilityChain`] uses that to
+//! sample one model, and a comparison to set two models' likelihoods side by side at the same
+//! states. A [`bridge`](crate::numerics::monte_carlo::bridge) turns those into a Bayes factor, and
+//! another, to an approximation of the posterior, gives one model's evidence outright.
 
 mod annealing;
+mod approximation;
 mod chain;
 mod collapsed;
 mod comparison;
 mod draws;
+mod elimination;
 mod equations;
 mod evidence;
+mod hamiltonian;
+mod interweaving;
 mod likelihood;
-mod mixture;
 mod path;
 mod paths;
 mod prior;
-mod reshaping;
 mod settings;
 mod state_sampler;
 mod states;

@@ -6,9 +6,11 @@
 use super::prior::Anchor;
 use crate::Result;
 use crate::linalg::{
-    Mat, MatMut, Singular, add_scaled, cholesky, dot, invert_positive, solve_lower, solve_upper,
+    Mat, MatMut, MatRef, Singular, cholesky, dot, invert_positive, log_det_of_factor, solve_lower,
+    solve_upper,
 };
 use crate::numerics::random::{Rng, normal};
+use std::f64::consts::TAU;
 
 /// A normal density, or a factor of one: `exp(information'x - x' precision x / 2)`.
 #[derive(Clone, Debug)]
@@ -31,16 +33,31 @@ impl Quadratic {
         dot(self.information.col_as_slice(0), x) - 0.5 * curved.sum::<f64>()
     }
 
-    /// A draw from the product of two factors, or its mode if there is no generator.
-    pub fn with(&self, other: &Self, rng: Option<&mut Rng>) -> Result<Vec<f64>> {
-        let root = cholesky((&self.precision + &other.precision).as_ref())?;
-        let mut x = &self.information + &other.information;
-        solve_lower(root.as_ref(), x.as_mut());
-        if let Some(rng) = rng {
-            (x.col_as_slice_mut(0).iter_mut()).for_each(|value| *value += normal(rng));
+    pub fn times(&self, other: &Self) -> Self {
+        Self {
+            precision: &self.precision + &other.precision,
+            information: &self.information + &other.information,
         }
+    }
+
+    /// The lower root of the precision, and its inverse times the information.
+    fn whitened(&self) -> Result<(Mat, Mat)> {
+        let (root, mut x) = (cholesky(self.precision.as_ref())?, self.information.clone());
+        solve_lower(root.as_ref(), x.as_mut());
+        Ok((root, x))
+    }
+
+    pub fn draw(&self, rng: &mut Rng) -> Result<Vec<f64>> {
+        let (root, mut x) = self.whitened()?;
+        (x.col_as_slice_mut(0).iter_mut()).for_each(|value| *value += normal(rng));
         solve_upper(root.transpose(), x.as_mut());
         Ok(x.col_as_slice(0).to_vec())
+    }
+
+    /// The log of its integral, less a constant that depends on its size.
+    pub fn log_integral(&self) -> Result<f64> {
+        let (root, x) = self.whitened()?;
+        Ok(0.5 * (x.squared_norm_l2() - log_det_of_factor(root.as_ref())))
     }
 }
 
@@ -59,6 +76,8 @@ pub(super) struct PathSampler {
     /// The anchor of the drawn path, and its inverse covariance.
     drawn_anchor: Vec<f64>,
     anchor_precision: Mat,
+    /// Each state's standard deviation given those after it.
+    spreads: Vec<f64>,
 }
 
 impl PathSampler {
@@ -72,6 +91,7 @@ impl PathSampler {
             smoothed: vec![0.0; rows * size * (size + 2)],
             drawn_anchor: vec![0.0; size],
             anchor_precision: Mat::new(),
+            spreads: vec![0.0; rows * size],
         }
     }
 
@@ -87,10 +107,11 @@ impl PathSampler {
             4 => self.smooth::<4>(&step, rng),
             _ => self.smooth::<0>(&step, rng),
         }
-        let mut sums = vec![0.0; d * (d + 2)];
-        for (period, weight) in (self.smoothed.chunks_exact(sums.len())).zip(&self.anchor_weights) {
-            add_scaled(&mut sums, *weight, period);
-        }
+        let sum = |k: usize| -> f64 {
+            let own = self.smoothed[k..].iter().step_by(d * (d + 2));
+            own.zip(&self.anchor_weights).map(|(x, w)| x * w).sum()
+        };
+        let sums: Vec<f64> = (0..d * (d + 2)).map(sum).collect();
         if !sums.iter().all(|x| x.is_finite()) {
             return Err(Singular.into());
         }
@@ -106,7 +127,7 @@ impl PathSampler {
     }
 
     /// Writes the drawn path, moved so that it is a draw given that its anchor is `anchor`.
-    pub fn write(&self, anchor: &[f64], mut out: MatMut<'_>) {
+    pub fn write(&self, anchor: &[f64], out: MatMut<'_>) {
         let d = self.size;
         let gap: Vec<f64> = (anchor.iter().zip(&self.drawn_anchor))
             .map(|(wanted, drawn)| wanted - drawn)
@@ -115,11 +136,47 @@ impl PathSampler {
         for (i, weight) in weights[..d].iter_mut().enumerate() {
             *weight = dot(self.anchor_precision.col_as_slice(i), &gap);
         }
-        for (t, period) in self.smoothed.chunks_exact(d * (d + 2)).enumerate() {
-            for (i, row) in period.chunks_exact(d + 2).enumerate() {
-                out[(t, i)] = dot(row, &weights);
+        for (i, column) in out.col_iter_mut().enumerate() {
+            for (slot, period) in column
+                .iter_mut()
+                .zip(self.smoothed.chunks_exact(d * (d + 2)))
+            {
+                *slot = (period[i * (d + 2)..].iter().zip(&weights))
+                    .map(|(x, w)| x * w)
+                    .sum();
             }
         }
+    }
+
+    /// The log of the observations' factor at some paths, periods by states.
+    pub fn log_observed(&self, paths: MatRef<'_>) -> f64 {
+        let (d, mut total) = (self.size, 0.0);
+        for (k, (row, information)) in self
+            .precisions
+            .chunks_exact(d)
+            .zip(&self.information)
+            .enumerate()
+        {
+            let curved: f64 = (row.iter().enumerate())
+                .map(|(j, x)| x * paths[(k / d, j)])
+                .sum();
+            total += paths[(k / d, k % d)] * (information - 0.5 * curved);
+        }
+        total
+    }
+
+    /// The log of that factor's mean over random walks with a flat start, after [`Self::draw`].
+    pub fn log_integral(&self, step_precision: &Mat) -> Result<f64> {
+        let (d, steps) = (self.size, self.anchor_weights.len() as f64 - 1.0);
+        let means = self.smoothed[d..].iter().step_by(d + 2);
+        let explained: f64 = means.zip(&self.information).map(|(x, y)| x * y).sum();
+        let log_det = log_det_of_factor(cholesky(step_precision.as_ref())?.as_ref());
+        let log_spread: f64 = self
+            .spreads
+            .chunks(8)
+            .map(|run| run.iter().product::<f64>().ln())
+            .sum();
+        Ok(log_spread + 0.5 * (d as f64 * TAU.ln() + steps * log_det + explained))
     }
 
     fn smooth<const SIZE: usize>(&mut self, step: &[f64], rng: &mut Rng) {
@@ -153,6 +210,7 @@ impl PathSampler {
             multiply::<false>(out, covariance, sides, d, d + 2);
             for k in 0..d {
                 let noise = normal(rng);
+                self.spreads[t * d + k] = root[k * d + k];
                 (0..=k).for_each(|i| out[i * (d + 2) + d + 1] += root[k * d + i] * noise);
             }
         }

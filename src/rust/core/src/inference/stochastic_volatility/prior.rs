@@ -1,9 +1,8 @@
 //! The prior of the states.
 
-use super::states::block;
+use super::states::{block, total};
 use crate::Result;
 use crate::linalg::{Mat, cholesky, dot, log_det_of_factor};
-use crate::numerics::monte_carlo::mean;
 use crate::numerics::special::{ln_multivariate_gamma, log_normal};
 
 use statrs::function::gamma::ln_gamma;
@@ -46,28 +45,16 @@ impl Anchor {
 
     pub(super) fn of_path(&self, path: &[f64]) -> f64 {
         match self {
-            Self::Average { .. } => mean(path),
+            Self::Average { .. } => total(path) / path.len() as f64,
             Self::First { .. } => path[0],
         }
     }
 
-    /// The log of the factor by which a state's prior changes when its first value moves `by` and
-    /// its average stays.
-    pub(super) fn log_shift(&self, state: usize, first: f64, by: f64) -> f64 {
-        let Self::First { mean, sd, .. } = self else {
-            return 0.0;
-        };
-        let (error, variance) = (first - mean[state], sd[state].powi(2));
-        log_normal(error + by, variance) - log_normal(error, variance)
-    }
-
-    /// The same when its path is stretched about its average.
-    pub(super) fn log_stretch(&self, state: usize, path: &[f64], by: f64) -> f64 {
+    /// The log of the part of a state's prior that depends on its first value, given its average.
+    pub(super) fn log_first(&self, state: usize, first: f64) -> f64 {
         match self {
             Self::Average { .. } => 0.0,
-            Self::First { .. } => {
-                self.log_shift(state, path[0], (by - 1.0) * (path[0] - mean(path)))
-            }
+            Self::First { mean, sd, .. } => -0.5 * ((first - mean[state]) / sd[state]).powi(2),
         }
     }
 

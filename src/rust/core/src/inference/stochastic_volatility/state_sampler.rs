@@ -1,18 +1,17 @@
 //! The update of the states, given the errors.
-//!
-//! The mixture's components are drawn just before the volatilities and forgotten just after, as
-//! Del Negro and Primiceri (2015) require, and a Metropolis step removes the mixture's error.
 
-use super::mixture::{MixtureComponent, log_correction};
+use super::hamiltonian::{AnchorFactor, FISHER_INFORMATION, HamiltonianSampler};
+use super::interweaving::{Interweaver, draw_given_paths};
 use super::path::{PathSampler, Quadratic};
-use super::prior::{Anchor, StepPrior, VolatilityPrior};
-use super::reshaping::{reshape_volatilities, stretch_slopes};
-use super::states::{States, block, covariance_root};
+use super::prior::{Anchor, VolatilityPrior};
+use super::states::{States, add_products, block, covariance_root, set_exp};
 use crate::Result;
-use crate::linalg::{
-    Mat, add_product, cholesky, dot, log_det_of_factor, mul, solve_lower, solve_upper,
-};
-use crate::numerics::random::{Bartlett, Rng, accept};
+use crate::control::Control;
+use crate::linalg::{Mat, cholesky, dot, log_det_of_factor, mul, solve_lower};
+use crate::numerics::random::{Rng, accept};
+
+/// Volatility is fast if the data can tell that it has moved within this many periods.
+const FAST: f64 = 5.0;
 
 /// What the coefficients say of the covariance that scales their prior, when it has the lower root
 /// `F`: `|F|^-count exp(-tr(F^-1 squares F^-T) / 2) |a'a|^power`, with `a = F^-1 loadings`.
@@ -48,16 +47,18 @@ impl CoefficientFactor<'_> {
 }
 
 pub(super) struct StateSampler {
-    /// Series by series.
-    components: Vec<MixtureComponent>,
-    samplers: Vec<PathSampler>,
-    /// Periods by series: each squared shock plus the offset, and its logarithm.
-    squares: Mat,
-    log_squares: Mat,
-    proposed: Mat,
-    weights: Vec<f64>,
-    /// Whether the mixture's error is corrected. Far from the posterior that could stall a chain.
-    pub exact: bool,
+    /// For each row of `A` after the first.
+    pub slopes: Vec<PathSampler>,
+    volatilities: HamiltonianSampler,
+    /// Periods by series: each squared shock plus the offset, and the inverse variance with which
+    /// its row of `A` was last drawn.
+    pub squares: Mat,
+    pub weights: Mat,
+    /// For each block, the latest normal approximation to the prior's factor in its anchor.
+    pub tilts: Vec<Quadratic>,
+    interweavers: Vec<Interweaver>,
+    /// Whether step sizes and knots are being tuned, which only the burn-in may do.
+    pub tuning: bool,
 }
 
 /// What one update is given.
@@ -70,40 +71,105 @@ pub(super) struct Given<'a> {
 
 impl StateSampler {
     pub fn new(series: usize, rows: usize, anchor: &Anchor) -> Self {
-        let sampler = |index| PathSampler::new(block(series, index).len(), rows, anchor);
+        let anchor_weights = (0..rows).map(|row| anchor.weight(row, rows)).collect();
         Self {
-            components: vec![MixtureComponent::default(); rows * series],
-            samplers: (0..series).map(sampler).collect(),
+            slopes: (1..series)
+                .map(|size| PathSampler::new(size, rows, anchor))
+                .collect(),
+            volatilities: HamiltonianSampler::new(series, anchor_weights),
             squares: Mat::zeros(rows, series),
-            log_squares: Mat::zeros(rows, series),
-            proposed: Mat::zeros(rows, series),
-            weights: vec![0.0; rows],
-            exact: true,
+            weights: Mat::zeros(rows, series),
+            tilts: (0..series)
+                .map(|index| Quadratic::zero(block(series, index).len()))
+                .collect(),
+            interweavers: (0..series).map(Interweaver::new).collect(),
+            tuning: true,
         }
     }
 
-    pub fn update(&mut self, states: &mut States, given: Given<'_>, rng: &mut Rng) -> Result<()> {
-        let (n, prior) = (states.series(), given.prior);
+    pub fn update(
+        &mut self,
+        states: &mut States,
+        given: Given<'_>,
+        rng: &mut Rng,
+        control: &Control,
+    ) -> Result<()> {
+        let (n, rows, prior, errors) = (
+            states.series(),
+            states.paths.nrows(),
+            given.prior,
+            given.errors,
+        );
+        let mut work = vec![0.0; rows];
         for equation in 1..n {
-            for (weight, h) in (self.weights.iter_mut()).zip(states.paths.col_as_slice(equation)) {
-                *weight = (-2.0 * h).exp();
-            }
+            control.check()?;
+            set_exp(
+                self.weights.col_as_slice_mut(equation),
+                -2.0,
+                states.paths.col_as_slice(equation),
+            );
             self.draw_slopes(equation, states, given, rng)?;
-            draw_step_precision(equation, states, &prior.steps[equation], rng)?;
-            stretch_slopes(equation, states, prior, given.errors, &self.weights, rng);
+            draw_given_paths(states, equation, &prior.steps[equation], rng)?;
+            self.tune(equation, states)?;
+            let log_likelihood = |paths: &[f64]| {
+                work.copy_from_slice(errors.col_as_slice(equation));
+                for (j, path) in paths.chunks_exact(rows).enumerate() {
+                    add_products(&mut work, path, errors.col_as_slice(j));
+                }
+                work.iter_mut().for_each(|shock| *shock *= *shock);
+                -0.5 * dot(&work, self.weights.col_as_slice(equation))
+            };
+            self.interweavers[equation].update(states, prior, log_likelihood, rng)?;
         }
         for i in 0..n {
             let squares = self.squares.col_as_slice_mut(i);
-            states.apply_row(i, given.errors, squares);
-            for (square, log) in squares.iter_mut().zip(self.log_squares.col_as_slice_mut(i)) {
-                *square = *square * *square + prior.offset;
-                *log = square.ln();
-            }
+            states.apply_row(i, errors, squares);
+            squares.iter_mut().for_each(|x| *x = *x * *x + prior.offset);
         }
-        self.draw_volatilities(states, given, rng)?;
-        draw_step_precision(0, states, &prior.steps[0], rng)?;
-        reshape_volatilities(states, prior, &self.squares, rng);
+        // Volatility that moves fast mixes slowly, and gets a second update.
+        for _ in 0..1 + usize::from(self.interweavers[0].resolution() < FAST) {
+            self.update_volatilities(states, given, rng)?;
+        }
         Ok(())
+    }
+
+    fn update_volatilities(
+        &mut self,
+        states: &mut States,
+        given: Given<'_>,
+        rng: &mut Rng,
+    ) -> Result<()> {
+        let (rows, prior) = (states.paths.nrows(), given.prior);
+        let mut work = vec![0.0; rows];
+        let factor = LevelFactor::new(given, states.anchor(&prior.anchor));
+        factor.expand(&mut self.tilts[0]);
+        (self.volatilities).update(states, &self.squares, &factor, self.tuning, rng)?;
+        draw_given_paths(states, 0, &prior.steps[0], rng)?;
+        self.tune(0, states)?;
+        // The paths' sums do not change.
+        let log_likelihood = |paths: &[f64]| {
+            let term = |(i, path)| {
+                set_exp(&mut work, -2.0, path);
+                -0.5 * dot(&work, self.squares.col_as_slice(i))
+            };
+            paths.chunks_exact(rows).enumerate().map(term).sum()
+        };
+        self.interweavers[0].update(states, prior, log_likelihood, rng)
+    }
+
+    fn tune(&mut self, index: usize, states: &States) -> Result<()> {
+        if !self.tuning {
+            return Ok(());
+        }
+        let (d, rows) = (block(states.series(), index).len(), states.paths.nrows());
+        let information = Mat::from_fn(d, d, |i, j| match index.checked_sub(1) {
+            None => FISHER_INFORMATION * f64::from(i == j),
+            Some(row) => {
+                let own = self.slopes[row].precisions[i * d + j..].iter();
+                own.step_by(d * d).sum::<f64>() / rows as f64
+            }
+        });
+        self.interweavers[index].tune(states, &information)
     }
 
     /// One row of `A`: a regression of one error on the earlier ones, with drifting slopes.
@@ -119,12 +185,12 @@ impl StateSampler {
         rng: &mut Rng,
     ) -> Result<()> {
         let (d, columns) = (equation, block(states.series(), equation));
-        let sampler = &mut self.samplers[equation];
+        let sampler = &mut self.slopes[equation - 1];
+        let weights = self.weights.col_as_slice(equation);
         for i in 0..d {
             for j in 0..=d {
                 let (left, right) = (errors.col_as_slice(i), errors.col_as_slice(j));
-                let products =
-                    (self.weights.iter().zip(left).zip(right)).map(|((w, x), y)| w * x * y);
+                let products = (weights.iter().zip(left).zip(right)).map(|((w, x), y)| w * x * y);
                 let (slots, stride, sign) = if j < d {
                     (&mut sampler.precisions[i * d + j..], d * d, 1.0)
                 } else {
@@ -151,7 +217,8 @@ impl StateSampler {
             }
         };
         let mut new = old.clone();
-        new[columns.clone()].copy_from_slice(&likelihood.with(&tilt, Some(rng))?);
+        new[columns.clone()].copy_from_slice(&likelihood.times(&tilt).draw(rng)?);
+        self.tilts[equation] = tilt;
         let gain = coefficients.log_determinant_factor(&new)?
             - coefficients.log_determinant_factor(&old)?;
         if accept(gain, rng) {
@@ -162,98 +229,64 @@ impl StateSampler {
         }
         Ok(())
     }
-
-    fn draw_volatilities(
-        &mut self,
-        states: &mut States,
-        Given {
-            prior,
-            coefficients,
-            ..
-        }: Given<'_>,
-        rng: &mut Rng,
-    ) -> Result<()> {
-        let (n, sampler) = (states.series(), &mut self.samplers[0]);
-        let (rows, mut gain) = (states.paths.nrows(), 0.0);
-        for (i, components) in self.components.chunks_exact_mut(rows).enumerate() {
-            let (logs, path) = (
-                self.log_squares.col_as_slice(i),
-                states.paths.col_as_slice(i),
-            );
-            for (t, (log, h)) in logs.iter().zip(path).enumerate() {
-                let component = MixtureComponent::pick(log - 2.0 * h, rng);
-                let precision = component.precision;
-                sampler.precisions[(t * n + i) * n + i] = 4.0 * precision;
-                sampler.information[t * n + i] = 2.0 * precision * (log - component.mean);
-                components[t] = component;
-            }
-            gain -= log_correction(components, logs, path);
-        }
-        let likelihood = sampler.draw(&states.step_precisions[0], rng)?;
-        let old = states.anchor(&prior.anchor);
-        let mut new = old.clone();
-        match &prior.anchor {
-            Anchor::First { mean, sd, .. } => {
-                let tilt = independent(&mean[..n], &sd[..n]);
-                new[..n].copy_from_slice(&likelihood.with(&tilt, Some(rng))?);
-            }
-            Anchor::Average { df } => {
-                let factor = LevelFactor::new(*df, coefficients, &old);
-                let tilt = factor.near_mode(&likelihood)?;
-                new[..n].copy_from_slice(&likelihood.with(&tilt, Some(rng))?);
-                for (anchor, sign) in [(&new, 1.0), (&old, -1.0)] {
-                    let rest = factor.log_value(&anchor[..n]) - tilt.log_value(&anchor[..n]);
-                    gain += sign * (rest + coefficients.log_determinant_factor(anchor)?);
-                }
-            }
-        }
-        sampler.write(&new[..n], self.proposed.as_mut());
-        for (i, components) in self.components.chunks_exact(rows).enumerate() {
-            let logs = self.log_squares.col_as_slice(i);
-            gain += log_correction(components, logs, self.proposed.col_as_slice(i));
-        }
-        if !self.exact || accept(gain, rng) {
-            states.paths.subcols_mut(0, n).copy_from(&self.proposed);
-        }
-        Ok(())
-    }
 }
 
-/// The prior's factor `exp(-count h - square exp(-2h) / 2)` for each average log standard deviation.
-struct LevelFactor {
-    counts: Vec<f64>,
+/// The prior's factor in the anchor of the log standard deviations, given everything else.
+struct LevelFactor<'a> {
+    given: Given<'a>,
+    /// The anchor of all the states.
+    anchor: Vec<f64>,
     squares: Vec<f64>,
 }
 
-impl LevelFactor {
-    fn new(df: f64, coefficients: &CoefficientFactor<'_>, anchor: &[f64]) -> Self {
-        let n = coefficients.squares.nrows();
-        let count = |i: usize| df - n as f64 + (2 * i + 1) as f64 + coefficients.count;
+impl<'a> LevelFactor<'a> {
+    fn new(given: Given<'a>, anchor: Vec<f64>) -> Self {
+        let square = |i| given.coefficients.squared_shock(i, &anchor);
         Self {
-            counts: (0..n).map(count).collect(),
-            squares: (0..n)
-                .map(|i| coefficients.squared_shock(i, anchor))
-                .collect(),
+            squares: (0..given.errors.ncols()).map(square).collect(),
+            given,
+            anchor,
         }
     }
 
-    fn log_value(&self, levels: &[f64]) -> f64 {
-        let terms = levels.iter().zip(&self.counts).zip(&self.squares);
-        -(terms.map(|((h, count), square)| count * h + 0.5 * square * (-2.0 * h).exp()))
-            .sum::<f64>()
-    }
-
-    /// Its expansion where its product with `likelihood` peaks, by Newton's method.
-    fn near_mode(&self, likelihood: &Quadratic) -> Result<Quadratic> {
-        let mut tilt = Quadratic::zero(self.counts.len());
-        for _ in 0..3 {
-            for (i, h) in likelihood.with(&tilt, None)?.into_iter().enumerate() {
-                let scaled = self.squares[i] * (-2.0 * h).exp();
-                tilt.precision[(i, i)] = 2.0 * scaled;
-                tilt.information[(i, 0)] = scaled * (1.0 + 2.0 * h) - self.counts[i];
+    /// The log of one series' part, its slope, and minus its curvature. The determinant is left out.
+    fn at(&self, i: usize, h: f64) -> [f64; 3] {
+        match &self.given.prior.anchor {
+            Anchor::First { mean, sd, .. } => {
+                let (gap, precision) = (h - mean[i], sd[i].powi(-2));
+                [-0.5 * precision * gap * gap, -precision * gap, precision]
+            }
+            Anchor::Average { df } => {
+                let own = df - self.squares.len() as f64 + (2 * i + 1) as f64;
+                let (count, scaled) = (
+                    own + self.given.coefficients.count,
+                    self.squares[i] * (-2.0 * h).exp(),
+                );
+                [-count * h - 0.5 * scaled, scaled - count, 2.0 * scaled]
             }
         }
-        Ok(tilt)
+    }
+
+    /// Writes its expansion at the current anchor.
+    fn expand(&self, out: &mut Quadratic) {
+        for (i, &h) in self.anchor[..self.squares.len()].iter().enumerate() {
+            let [_, slope, precision] = self.at(i, h);
+            (out.precision[(i, i)], out.information[(i, 0)]) = (precision, slope + precision * h);
+        }
+    }
+}
+
+impl AnchorFactor for LevelFactor<'_> {
+    fn slope(&self, series: usize, level: f64) -> f64 {
+        self.at(series, level)[1]
+    }
+
+    fn log_value(&self, levels: &[f64]) -> Result<f64> {
+        let anchor = [levels, &self.anchor[levels.len()..]].concat();
+        let own: f64 = (levels.iter().enumerate())
+            .map(|(i, &h)| self.at(i, h)[0])
+            .sum();
+        Ok(own + self.given.coefficients.log_determinant_factor(&anchor)?)
     }
 }
 
@@ -264,25 +297,4 @@ fn independent(mean: &[f64], sd: &[f64]) -> Quadratic {
         density.information[(i, 0)] = mean * sd.powi(-2);
     }
     density
-}
-
-fn draw_step_precision(
-    index: usize,
-    states: &mut States,
-    prior: &StepPrior,
-    rng: &mut Rng,
-) -> Result<()> {
-    let (columns, steps) = (block(states.series(), index), states.paths.nrows() - 1);
-    let (size, paths) = (
-        columns.len(),
-        states.paths.subcols(columns.start, columns.len()),
-    );
-    let changes = paths.subrows(1, steps) - paths.subrows(0, steps);
-    let mut scale = prior.scale.clone();
-    add_product(scale.as_mut(), 1.0, changes.transpose(), changes.as_ref());
-    let mut root = Mat::zeros(size, size);
-    Bartlett::new(size, prior.df + steps as f64)?.draw(root.as_mut(), rng);
-    solve_upper(cholesky(scale.as_ref())?.transpose(), root.as_mut());
-    states.step_precisions[index] = mul(root.as_ref(), root.transpose());
-    Ok(())
 }

@@ -4,6 +4,7 @@
 
 use super::prior::Anchor;
 use crate::linalg::{Mat, MatMut};
+use crate::numerics::elementary::exp;
 use crate::numerics::monte_carlo::mean;
 use std::ops::Range;
 
@@ -101,4 +102,26 @@ pub(super) fn add_products(out: &mut [f64], a: &[f64], b: &[f64]) {
     for ((total, x), y) in out.iter_mut().zip(a).zip(b) {
         *total += x * y;
     }
+}
+
+/// `out = exp(scale values)`, element by element.
+pub(super) fn set_exp(out: &mut [f64], scale: f64, values: &[f64]) {
+    pulp::Arch::new().dispatch(
+        #[inline(always)]
+        || {
+            for (slot, value) in out.iter_mut().zip(values) {
+                *slot = exp(scale * value);
+            }
+        },
+    );
+}
+
+/// The sum, by partial sums that do not wait for each other.
+pub(super) fn total(values: &[f64]) -> f64 {
+    let (blocks, mut sums) = (values.chunks_exact(8), [0.0; 8]);
+    let rest = blocks.remainder();
+    for block in blocks {
+        sums.iter_mut().zip(block).for_each(|(sum, x)| *sum += x);
+    }
+    sums.iter().chain(rest).sum()
 }
