@@ -1,17 +1,17 @@
 #' The equations of an exogeneity analysis as least squares fits
 #'
-#' Gives each equation as an [lm], for the specification checks that Steel and Richard (1989,
-#' Appendix B) run before they ask about exogeneity.
+#' Gives each equation as an [lm], for specification checks beyond those of
+#' [residual_tests()][residual_tests.cointbma_iv]. [iv_long_run()] solves the structural equation.
 #'
 #' @details
 #' | Check | Function |
 #' |---|---|
-#' | Autocorrelation | `lmtest::bgtest(fit)`, `lmtest::dwtest(fit)`, `Box.test(residuals(fit))` |
+#' | Durbin and Watson's test | `lmtest::dwtest(fit)` |
 #' | Heteroskedasticity | `lmtest::bptest(fit)` |
 #' | Functional form | `lmtest::resettest(fit)` |
 #' | Linear restrictions | `lmtest::waldtest(fit, 2)` |
 #' | Constancy | `strucchange::sctest(fit)`, `strucchange::efp(formula(fit))` |
-#' | Chow's test | `strucchange::sctest(formula(fit), type = "Chow", point = 40)` |
+#' | Chow's test at a given date | `strucchange::sctest(formula(fit), type = "Chow", point = 40)` |
 #'
 #' Each fit holds its own data, cut to the common sample. A term such as `lag(x)` is a variable of
 #' that name, so it stands between backticks in the names of coefficients and in [update()]. Offsets

@@ -36,7 +36,8 @@
 #'   `p_value`. The system comes first. `plot()` returns a ggplot of the p-values.
 #' @references
 #' Lütkepohl, H. (2005). *New Introduction to Multiple Time Series Analysis*. Springer.
-#' @seealso [companion_roots()] and [constancy_tests()] for other checks of the model.
+#' @seealso [companion_roots()] and [constancy_tests()] for other checks of the model, and
+#'   [residual_tests.cointbma_iv()] for the equations of an exogeneity analysis.
 #' @examples
 #' ml <- johansen(log(us_macro[, c("consumption", "gdp")]), lags = 3, rank = 1, bootstrap = 0)
 #' residual_tests(ml, portmanteau = 12, lm = 2, arch = 2)
@@ -48,7 +49,7 @@ residual_tests <- function(fit, portmanteau = NULL, lm = 4, arch = 2, ...) {
 
 #' @export
 residual_tests.default <- function(fit, portmanteau = NULL, lm = 4, arch = 2, ...) {
-  refuse_unless_johansen(fit, "or `cointbma()`")
+  refuse_unless_johansen(fit, "or `cointbma()` or `iv_exogeneity()`")
 }
 
 #' @export
@@ -148,5 +149,7 @@ residual_test_table <- function(residuals, regressors, portmanteau, lm, arch, or
 
 #' @export
 result_table.cointbma_residual_tests <- function(x, digits, rows) {
-  format_tests(NextMethod(), x, digits)
+  table <- format_tests(NextMethod(), x, digits)
+  table[["df2"]] <- if ("df2" %in% names(x)) sub("NA", "", table[["df2"]], fixed = TRUE)
+  table
 }

@@ -13,18 +13,18 @@ iv_equations(x)
 A list of \code{lm} objects named by their responses, with the structural equation first.
 }
 \description{
-Gives each equation as an \link{lm}, for the specification checks that Steel and Richard (1989,
-Appendix B) run before they ask about exogeneity.
+Gives each equation as an \link{lm}, for specification checks beyond those of
+\link[=residual_tests.cointbma_iv]{residual_tests()}. \code{\link[=iv_long_run]{iv_long_run()}} solves the structural equation.
 }
 \details{
 \tabular{ll}{
    Check \tab Function \cr
-   Autocorrelation \tab \code{lmtest::bgtest(fit)}, \code{lmtest::dwtest(fit)}, \code{Box.test(residuals(fit))} \cr
+   Durbin and Watson's test \tab \code{lmtest::dwtest(fit)} \cr
    Heteroskedasticity \tab \code{lmtest::bptest(fit)} \cr
    Functional form \tab \code{lmtest::resettest(fit)} \cr
    Linear restrictions \tab \code{lmtest::waldtest(fit, 2)} \cr
    Constancy \tab \code{strucchange::sctest(fit)}, \code{strucchange::efp(formula(fit))} \cr
-   Chow's test \tab \code{strucchange::sctest(formula(fit), type = "Chow", point = 40)} \cr
+   Chow's test at a given date \tab \code{strucchange::sctest(formula(fit), type = "Chow", point = 40)} \cr
 }
 
 

@@ -63,5 +63,6 @@ residual_tests(ml, portmanteau = 12, lm = 2, arch = 2)
 Lütkepohl, H. (2005). \emph{New Introduction to Multiple Time Series Analysis}. Springer.
 }
 \seealso{
-\code{\link[=companion_roots]{companion_roots()}} and \code{\link[=constancy_tests]{constancy_tests()}} for other checks of the model.
+\code{\link[=companion_roots]{companion_roots()}} and \code{\link[=constancy_tests]{constancy_tests()}} for other checks of the model, and
+\code{\link[=residual_tests.cointbma_iv]{residual_tests.cointbma_iv()}} for the equations of an exogeneity analysis.
 }

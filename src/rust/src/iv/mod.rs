@@ -4,7 +4,7 @@ use crate::convert::*;
 use cointbma_core::Result;
 use cointbma_core::iv::{
     CoefficientPrior, ErrorPrior, IvEquation, IvMethod, IvModel, IvPriorChoice, IvPriorKind,
-    Simulation, first_stages, simulate,
+    Simulation, first_stages, forecast_tests, simulate,
 };
 use cointbma_core::linalg::MatRef;
 use cointbma_core::numerics::random::Seed;
@@ -35,6 +35,18 @@ fn iv_first_stages(sample: IvSample, included: MatRef, all: MatRef) -> Result<Li
             rivals = lacking.rivals.into_iter().map(position).collect_robj()
         ),
     })
+}
+
+fn iv_forecast_tests(equation: IvEquation, periods: usize) -> Result<List> {
+    let (rows, columns) = equation.regressors.shape();
+    require(periods + columns < rows, "periods")?;
+    let found = forecast_tests(&equation, periods);
+    let df = found.df.map(|df| df as i32).to_vec();
+    Ok(list!(
+        forecast = known(found.forecast),
+        chow = known(found.chow),
+        df = df
+    ))
 }
 
 input! { IvPriorKind:
@@ -114,6 +126,7 @@ fn simulation_to_r(found: &Simulation) -> List {
 
 export! { iv;
     iv_first_stages(sample, included, all),
+    iv_forecast_tests(equation, periods),
     iv_resolve(sample, choice),
     iv_simulate(job, seed, control),
 }

@@ -11,6 +11,7 @@
 mod chain;
 mod coefficients;
 mod errors;
+mod forecast_tests;
 mod hypothesis;
 mod model;
 mod prior;
@@ -20,6 +21,7 @@ mod strength;
 
 pub use chain::IvChain;
 pub use errors::ErrorPrior;
+pub use forecast_tests::{ForecastTests, forecast_tests};
 pub use hypothesis::IvHypothesis;
 pub use model::{CoefficientPrior, IvEquation, IvModel};
 pub use prior::{IvPrior, IvPriorChoice, IvPriorKind};

@@ -6,7 +6,7 @@ use crate::numerics::projection::Projection;
 use statrs::distribution::{ContinuousCDF, FisherSnedecor};
 
 /// The share of a column that others may leave unexplained and still count as collinear.
-const COLLINEAR: f64 = 1e-10;
+pub(super) const COLLINEAR: f64 = 1e-10;
 
 /// The first stage of one suspect.
 #[derive(Clone, Copy, Debug)]
