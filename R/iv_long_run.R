@@ -30,12 +30,12 @@
 #' @inherit iv_prior references
 #' @examples
 #' x <- iv_exogeneity(
-#'   diff(log(investment)) ~ diff(log(gdp)) + lag(log(investment / gdp)) + lag(unemployment),
+#'   diff(log(consumption)) ~ diff(log(gdp)) + lag(log(consumption)) + lag(log(gdp)) + lag(tbill),
 #'   diff(log(gdp)) ~ lag(diff(log(consumption)), 1:2) + lag(unemployment),
 #'   us_macro, draws = 1000, seed = 1
 #' )
 #' iv_long_run(x)
-#' iv_long_run(x, list(diff(log(gdp)) ~ g, diff(log(investment)) ~ g))
+#' iv_long_run(x, list(diff(log(gdp)) ~ g, diff(log(consumption)) ~ g))
 #' @export
 iv_long_run <- function(x, steady = list(), variable = NULL, level = 0.9, exogenous = FALSE) {
   iv_check(x)

@@ -23,17 +23,14 @@ for (job in jobs) {
 }
 
 fits <- lapply(1:40, default_fit, y = pandemic, rank = 1:2, draws = 0)
-over_seeds <- function(label, value, error) {
+mismatch <- function(value, error) {
   ratio <- stats::sd(vapply(fits, value, 0)) / sqrt(mean(vapply(fits, error, 0)^2))
-  report(label, max(ratio, 1 / ratio), "x", at_most = 1.3)
+  max(ratio, 1 / ratio)
 }
-over_seeds(
-  "With a pandemic, spread over seeds against reported error: level",
-  \(fit) max(fit$models$log_evidence), \(fit) fit$engine$shared_error
-)
-over_seeds(
-  "  log Bayes factor", \(fit) diff(fit$models$log_evidence), \(fit) max(fit$models$error)
-)
+level <- mismatch(\(fit) max(fit$models$log_evidence), \(fit) fit$engine$shared_error)
+odds <- mismatch(\(fit) diff(fit$models$log_evidence), \(fit) max(fit$models$error))
+report("With a pandemic, spread over seeds against reported error: level", level, "x", 1.3)
+report("  log Bayes factor", odds, "x", 1.3)
 
 # Sweeps alone: drawing again from one model computes no evidence.
 sweeper <- function(y, sweeps) {

@@ -50,12 +50,12 @@ says if the sign of the denominator is in doubt, as it is when adjustment is slo
 }
 \examples{
 x <- iv_exogeneity(
-  diff(log(investment)) ~ diff(log(gdp)) + lag(log(investment / gdp)) + lag(unemployment),
+  diff(log(consumption)) ~ diff(log(gdp)) + lag(log(consumption)) + lag(log(gdp)) + lag(tbill),
   diff(log(gdp)) ~ lag(diff(log(consumption)), 1:2) + lag(unemployment),
   us_macro, draws = 1000, seed = 1
 )
 iv_long_run(x)
-iv_long_run(x, list(diff(log(gdp)) ~ g, diff(log(investment)) ~ g))
+iv_long_run(x, list(diff(log(gdp)) ~ g, diff(log(consumption)) ~ g))
 }
 \references{
 Steel, M. F. J. and Richard, J.-F. (1989). Bayesian multivariate exogeneity analysis:
