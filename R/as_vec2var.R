@@ -23,11 +23,13 @@
 #' as_vec2var(ml)$A
 #' @export
 as_vec2var <- function(fit) {
-  refuse_unless_johansen(fit, cure = "`vars::irf()` and `vars::fevd()` take a Bayesian fit as it is.")
+  refuse_unless_johansen(fit, cure = "`vars::irf()` and `vars::fevd()` take it as it is.")
   check_johansen(fit)
   if (!requireNamespace("urca", quietly = TRUE)) {
     fail("`as_vec2var()` needs the package urca.", "Install vars, which brings it.")
   }
+  # Loading vars registers its methods, such as that of `predict()`.
+  requireNamespace("vars", quietly = TRUE)
   y <- fit$design$y
   rows <- sample_rows(fit)
   if (ncol(y) < 2 || nobs(fit) < length(rows)) {

@@ -53,10 +53,8 @@ levels_coefficients <- function(fit) {
     coefficients[, regressors$block == name & regressors$lag == lag, drop = FALSE]
   }
   # A_i = Gamma_i - Gamma_(i-1), where Gamma_0 = -(I + Pi) and Gamma_p = 0.
-  gammas <- c(
-    list(-diag(n) - block("levels", 1)), lapply(seq_len(fit$design$lags - 1), block, name = "lagged"),
-    list(0)
-  )
+  lagged <- lapply(seq_len(fit$design$lags - 1), block, name = "lagged")
+  gammas <- c(list(-diag(n) - block("levels", 1)), lagged, list(0))
   Map(`-`, gammas[-1], gammas[-length(gammas)])
 }
 

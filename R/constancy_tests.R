@@ -100,7 +100,8 @@ recursive_eigenvalues <- function(fit, from = NULL, short_run = "fixed", level =
   new_result(
     c(
       cross(list(time = found$time, relation = seq_len(fit$rank)))[2:1],
-      list(estimate = as.vector(found$eigenvalues)), lapply(band[c("lower", "upper")], stats::plogis)
+      list(estimate = as.vector(found$eigenvalues)),
+      lapply(band[c("lower", "upper")], stats::plogis)
     ),
     c("cointbma_recursive", "cointbma_ml_estimates"),
     heading = sprintf("Recursive eigenvalues with %s confidence bands", percent(level)),

@@ -68,7 +68,8 @@ is_nested <- function(small, large) {
   inner <- small$restrictions[["exogenous"]]
   outer <- large$restrictions[["exogenous"]]
   forms <- c("strong", "short_run")
-  same_block <- setequal(inner$series, outer$series) && all(unlist(inner[forms]) >= unlist(outer[forms]))
-  matrix_rank(do.call(cbind, adjusting)) == ncol(adjusting[[2]]) && (is.null(outer) || same_block) &&
+  as_exogenous <- is.null(outer) ||
+    (setequal(inner$series, outer$series) && all(unlist(inner[forms]) >= unlist(outer[forms])))
+  as_exogenous && matrix_rank(do.call(cbind, adjusting)) == ncol(adjusting[[2]]) &&
     core_johansen_allows(fitted_problem(large), matrix(small$draws$beta, ncol = small$rank))
 }

@@ -20,7 +20,7 @@
 #' @section Intervals for beta:
 #' These are the three classical bands in Table 4 of Warne (2006).
 #' * `"asymptotic"`: the estimate plus or minus a multiple of its standard error, which takes the
-#'   loadings as known. In short samples it is too narrow, often by half.
+#'   loadings as known. In short samples it is too narrow.
 #' * `"profile"`: the values around the estimate that a likelihood-ratio test does not reject, with
 #'   all other parameters estimated again. A limit is infinite if the likelihood never falls enough.
 #' * `"percentile_t"`: the estimate less its standard error times the quantiles of the t-ratio in

@@ -16,7 +16,7 @@ test_ranks <- function(problem, ranks, bootstrap, run) {
       p_asymptotic = nan_to_na(ranks$p_values), p_bootstrap = resampled
     ),
     "cointbma_tests",
-    heading = "Tests of at most `rank` relations"
+    heading = "Tests that the rank is at most the one shown"
   )
 }
 
@@ -26,7 +26,7 @@ nan_to_na <- function(x) {
 
 checked_p_values <- function(p_values) {
   if (anyNA(p_values)) {
-    caution(
+    warn(
       "Some bootstrap p-values are NA: the estimate is so explosive that its samples are singular.",
       "Transform the series, for example to logarithms."
     )

@@ -32,7 +32,7 @@
 #' Under [beta_known()], [beta_blocks()] and [beta_linear()] the relations have restrictions of
 #' their own. The likelihood may then have several peaks, so Newton's method climbs from several
 #' starts and the highest is kept; no seed is involved. This is the maximum that a switching
-#' algorithm seeks. `bh6lrtest()` in urca 1.3-3 stops short of it, and so reports a larger
+#' algorithm seeks. `bh6lrtest()` in urca 1.3-3 does not reach it, and so reports a larger
 #' statistic.
 #'
 #' The degrees of freedom are the dimensions that the set of cointegrating spaces loses, found from
@@ -68,7 +68,7 @@
 #'     and `missing`, the number of restrictions that it lacks.
 #' @seealso [johansen_estimates], [johansen_dynamics] and [johansen_relations] for what follows from
 #'   the estimate; [residual_tests()], [companion_roots()], [constancy_tests()] and [series_tests()]
-#'   to check it; [as_vec2var()] and [compare_classical()].
+#'   to check it; [johansen_eigenvectors()], [as_vec2var()] and [compare_classical()].
 #' @references
 #' Johansen, S. (1995). *Likelihood-Based Inference in Cointegrated Vector Autoregressive Models*.
 #'

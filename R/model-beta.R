@@ -94,7 +94,7 @@ beta_blocks <- function(..., relations = 1) {
       return(list(relations = relations))
     }
     if (!block$kind %in% c("restricted", "known")) {
-      fail("A block must be a `beta_in()`, a `beta_known()`, a `beta_free()`, formulas or a matrix.")
+      fail("A block must be a `beta_in()`, `beta_known()` or `beta_free()`, formulas or a matrix.")
     }
     part <- block$parts[[1]]
     if (block$kind == "restricted" && relations > ncol(part$basis)) {

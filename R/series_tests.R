@@ -15,8 +15,10 @@
 #' free model are equally probable beforehand, given the same rank, lag order and deterministic
 #' case. A p-value can only fail to reject a hypothesis, whereas the probability can favour it.
 #'
-#' For a fit from [cointbma()], both sides use the sample of the fit, and the probabilities use its
-#' prior. Breaks are left out.
+#' For a result of [johansen()], the probabilities use the default prior and volatility of
+#' [cointbma()]. For a Bayesian fit, both sides use its sample, and the probabilities use its prior,
+#' its weights and any adaptive volatility. Breaks and stochastic volatility are left out. The tests
+#' give every observation the same weight.
 #'
 #' @param fit A result of [johansen()] with a `rank`, or a fit from [cointbma()]. The rank must be
 #'   above 0 and below the number of series.
@@ -41,14 +43,15 @@ series_tests <- function(fit, rank = NULL, ..., bootstrap = NULL, seed = NULL, t
                          progress = interactive()) {
   run <- check_run(threads, progress)
   bayesian <- list(...)
-  open <- setdiff(names(formals(cointbma)), c(series_tests_arguments, "..."))
+  open <- setdiff(names(formals(cointbma)), series_tests_arguments)
   do.call(check_no_dots, bayesian[!rlang::names2(bayesian) %in% open])
   if (inherits(fit, "cointbma")) {
     check_fit(fit)
-    bayesian <- c(bayesian, if (is.null(bayesian[["prior"]])) list(prior = fit$prior))
-    reduced <- fit$models$rank < ncol(fit$data$y)
-    if (is.null(rank) && any(reduced & fit$models$rank > 0)) {
-      rank <- choose_rank(with_posterior(take_rows(fit$models, reduced)), NULL)
+    own <- list(prior = fit$prior, volatility = if (is_adaptive(fit)) "adaptive" else "constant")
+    bayesian <- c(bayesian, own[setdiff(names(own), names(bayesian))])
+    reduced <- fit$models$rank %in% seq_len(ncol(fit$data$y) - 1)
+    if (is.null(rank) && any(reduced)) {
+      rank <- most_probable(with_posterior(take_rows(fit$models, reduced)), "rank")
     }
     ml <- most_probable_estimate(fit, 0L)
     ml$bootstrap <- list(replications = 999L, wild = volatility_moves(fit), seed = fit$seed)
@@ -79,7 +82,7 @@ series_tests <- function(fit, rank = NULL, ..., bootstrap = NULL, seed = NULL, t
     heading = sprintf("Tests of each series at rank %d", ml$rank),
     notes = c(
       sprintf("The model has %s.", model_phrase(ml)),
-      "`posterior` is the probability of the hypothesis against the free model, from even odds."
+      "Each posterior probability sets the hypothesis against the free model, from even odds."
     )
   )
 }
@@ -87,7 +90,7 @@ series_tests <- function(fit, rank = NULL, ..., bootstrap = NULL, seed = NULL, t
 # The arguments of `cointbma()` that the model under test settles.
 series_tests_arguments <- c(
   "y", "lags", "deterministic", "beta", "exogeneity", "breaks", "season", "exog", "long_run_exog",
-  "model_prior", "draws", "time"
+  "model_prior", "draws", "time", "weights", "leave_out"
 )
 
 series_hypotheses <- function(ml) {
@@ -123,6 +126,9 @@ probability_of_each <- function(ml, hypotheses, arguments) {
     season = if (data$season > 1) data$season, exog = if (ncol(data$exog) > 0) data$exog,
     long_run_exog = data$long_run_exog, draws = 0
   )
+  if (!is.null(data[["weights"]]) || !is.null(ml$design[["weights"]])) {
+    model$weights <- (data[["weights"]] %||% 1) * row_weights(ml)
+  }
   # The fit under test has already said what there is to say about the data.
   models <- suppressMessages(do.call(cointbma, c(model, arguments)))$models
   models <- take_rows(models, match(labels, models[[feature]]))

@@ -116,7 +116,7 @@ always those of the free model. The joint test's degrees of freedom are the sum 
 Under \code{\link[=beta_known]{beta_known()}}, \code{\link[=beta_blocks]{beta_blocks()}} and \code{\link[=beta_linear]{beta_linear()}} the relations have restrictions of
 their own. The likelihood may then have several peaks, so Newton's method climbs from several
 starts and the highest is kept; no seed is involved. This is the maximum that a switching
-algorithm seeks. \code{bh6lrtest()} in urca 1.3-3 stops short of it, and so reports a larger
+algorithm seeks. \code{bh6lrtest()} in urca 1.3-3 does not reach it, and so reports a larger
 statistic.
 
 The degrees of freedom are the dimensions that the set of cointegrating spaces loses, found from
@@ -148,5 +148,5 @@ Warne, A. (2006). Bayesian inference in cointegrated VAR models. ECB Working Pap
 \seealso{
 \link{johansen_estimates}, \link{johansen_dynamics} and \link{johansen_relations} for what follows from
 the estimate; \code{\link[=residual_tests]{residual_tests()}}, \code{\link[=companion_roots]{companion_roots()}}, \code{\link[=constancy_tests]{constancy_tests()}} and \code{\link[=series_tests]{series_tests()}}
-to check it; \code{\link[=as_vec2var]{as_vec2var()}} and \code{\link[=compare_classical]{compare_classical()}}.
+to check it; \code{\link[=johansen_eigenvectors]{johansen_eigenvectors()}}, \code{\link[=as_vec2var]{as_vec2var()}} and \code{\link[=compare_classical]{compare_classical()}}.
 }

@@ -121,7 +121,7 @@ to relations that the restrictions do not identify.
 These are the three classical bands in Table 4 of Warne (2006).
 \itemize{
 \item \code{"asymptotic"}: the estimate plus or minus a multiple of its standard error, which takes the
-loadings as known. In short samples it is too narrow, often by half.
+loadings as known. In short samples it is too narrow.
 \item \code{"profile"}: the values around the estimate that a likelihood-ratio test does not reject, with
 all other parameters estimated again. A limit is infinite if the likelihood never falls enough.
 \item \code{"percentile_t"}: the estimate less its standard error times the quantiles of the t-ratio in

@@ -62,8 +62,10 @@ The tests are likelihood ratios. \code{posterior} is the probability of the hypo
 free model are equally probable beforehand, given the same rank, lag order and deterministic
 case. A p-value can only fail to reject a hypothesis, whereas the probability can favour it.
 
-For a fit from \code{\link[=cointbma]{cointbma()}}, both sides use the sample of the fit, and the probabilities use its
-prior. Breaks are left out.
+For a result of \code{\link[=johansen]{johansen()}}, the probabilities use the default prior and volatility of
+\code{\link[=cointbma]{cointbma()}}. For a Bayesian fit, both sides use its sample, and the probabilities use its prior,
+its weights and any adaptive volatility. Breaks and stochastic volatility are left out. The tests
+give every observation the same weight.
 }
 \examples{
 y <- log(us_macro[, c("consumption", "investment", "gdp")])

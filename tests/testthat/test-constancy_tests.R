@@ -2,9 +2,8 @@ test_that("recursive eigenvalues are those of the shorter samples", {
   y <- as.matrix(urca_data("finland"))
   ml <- johansen(y, season = 4, rank = 2, bootstrap = 0)
   again <- recursive_eigenvalues(ml, 60, "recursive")
-  expect_within(
-    again$estimate[again$time == 70], johansen(y[1:70, ], season = 4, bootstrap = 0)$eigenvalues[1:2]
-  )
+  shorter <- johansen(y[1:70, ], season = 4, bootstrap = 0)
+  expect_within(again$estimate[again$time == 70], shorter$eigenvalues[1:2])
   z <- urca_model("finland")
   fixed <- recursive_eigenvalues(ml, 60)
   correlations <- cancor(z@R0[1:68, ], z@RK[1:68, ], FALSE, FALSE)$cor

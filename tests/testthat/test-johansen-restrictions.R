@@ -55,8 +55,8 @@ test_that("the maximum is that of a general optimiser from many starts", {
   build <- function(x) cbind(c(1, -1, -1, x[1:2]), c(x[3], 0, 0, 1, -1))
   expect_within(statistic(beta = ppp_uip()), optimised_ratio(z, build, 3), 1e-6)
   expect_within(
-    statistic(beta = ppp_uip(), exogeneity = exo_weak("p2")), optimised_ratio(z, build, 3, c(1, 3:5)),
-    1e-6
+    statistic(beta = ppp_uip(), exogeneity = exo_weak("p2")),
+    optimised_ratio(z, build, 3, c(1, 3:5)), 1e-6
   )
   shared <- function(x) cbind(c(1, -1, x[1], x[2], 0), c(0, x[2], 0, 1, -1))
   linear <- beta_linear(shared(0:1 * 0), apply(diag(2), 2, function(x) shared(x) - shared(0 * x)))
@@ -102,7 +102,7 @@ test_that("the same model has the same estimate and errors however it is written
 
 test_that("standard errors are those of generalised least squares given the loadings", {
   ml <- uk_model(beta = ppp_uip())
-  alpha <- matrix(cointegrating_loadings(ml)$estimate, 5)
+  alpha <- matrix(cointegrating_loadings(ml, normalize = c("p1", "p1"))$estimate, 5)
   data <- urca_data("UKpppuip")
   z <- urca::ca.jo(data[1:5], K = 2, season = 4, dumvar = data[6:7], spec = "transitory")
   information <- crossprod(alpha, solve(ml$draws$sigma[, , 1], alpha)) %x% crossprod(z@RK)
@@ -114,6 +114,7 @@ test_that("standard errors are those of generalised least squares given the load
 test_that("normalising rescales a relation and keeps its restrictions", {
   ml <- uk_model(beta = ppp_uip())
   beta <- vectors(ml)
+  expect_equal(attr(cointegrating_vectors(ml), "normalize"), c("p1", "i1"))
   expect_equal(vectors(ml, normalize = c("i2", "i1")), sweep(beta, 2, beta[c(5, 9)], "/"))
   expect_refusal(vectors(ml, normalize = c("p1", "e12")), "cannot be normalised")
   expect_refusal(uk_model(rank = 1, beta = ppp_uip()), "Give `rank = 2`")
@@ -213,7 +214,9 @@ test_that("a profile limit is where the likelihood ratio reaches its critical va
   # The data allow the deposit rate to be absent, so ratios to its coefficient have no bound.
   weak <- johansen(danish_money(), rank = 1, season = 4, bootstrap = 0)
   table <- cointegrating_vectors(weak, normalize = "IDE", level = 0.999, interval = "profile")
-  without <- johansen(danish_money(), rank = 1, season = 4, beta = beta_in(diag(4)[, -4]), bootstrap = 0)
+  without <- johansen(
+    danish_money(), rank = 1, season = 4, beta = beta_in(diag(4)[, -4]), bootstrap = 0
+  )
   expect_gt(without$restriction_tests$p_asymptotic, 0.001)
   expect_equal(table$lower[1], -Inf)
   expect_output(print(table), "infinite")
@@ -229,7 +232,8 @@ test_that("percentile-t intervals and bootstrap tests hold their level in short 
       table <- cointegrating_vectors(ml, level = 0.8, ..., threads = 1)
       table$lower[2] < -1 && -1 < table$upper[2]
     }
-    test <- anova(johansen(y, rank = 1, beta = truth, bootstrap = 0), ml, bootstrap = 19, threads = 1)
+    true <- johansen(y, rank = 1, beta = truth, bootstrap = 0)
+    test <- anova(true, ml, bootstrap = 19, threads = 1)
     c(covers(), covers(interval = "percentile_t", bootstrap = 39), test$p_bootstrap > 0.2)
   })
   expect_lt(max(abs(rowMeans(found)[2:3] - 0.8)), 3 * sqrt(0.16 / 200))
@@ -240,7 +244,7 @@ test_that("errors, profiles and history follow the estimate's own relations", {
   ml <- uk_model(beta = ppp_uip())
   y <- ml$data$y
   beta <- vectors(ml, normalize = c("p1", "i1"))
-  errors <- equilibrium_errors(ml, normalize = c("p1", "i1"), centre = FALSE, bootstrap = 39, seed = 1)
+  errors <- equilibrium_errors(ml, centre = FALSE, bootstrap = 39, seed = 1)
   expect_within(errors$median, y %*% beta)
   expect_true(all(errors$lower < errors$upper))
   responses <- impulse_response(ml, 4, draws = TRUE)[1, , , ]

@@ -264,8 +264,8 @@ impl IdentifyingRestrictions {
     }
 }
 
-/// Narrow relations choose first. Each prefers a coefficient that is fixed at 1, and then a
-/// variable on which it can be solved once the earlier relations are.
+/// Narrow relations choose first. Each prefers a coefficient that is fixed at 1, and then the
+/// first variable in its basis on which it can be solved once the earlier relations are.
 fn normalising_variables(family: &LinearFamily, terms: usize) -> Vec<usize> {
     let (beta, rank) = (family.generic(), family.rank());
     let mut order: Vec<usize> = (0..rank).collect();
@@ -284,7 +284,9 @@ fn normalising_variables(family: &LinearFamily, terms: usize) -> Vec<usize> {
                 beta[(if a == done { row } else { on[order[a]] }, order[b])]
             });
             let solvable = matrix_rank(minor.as_ref(), minor.as_ref()) > done;
-            (!(fixed && beta[(row, j)] == 1.0), !solvable)
+            let entries = family.basis.row(j * family.rows + row);
+            let first_named = entries.iter().position(|&x| x != 0.0);
+            (!(fixed && beta[(row, j)] == 1.0), !solvable, first_named)
         };
         let present = (terms..family.rows).filter(|&row| beta[(row, j)] != 0.0);
         on[j] = present.min_by_key(preference).unwrap_or(terms);

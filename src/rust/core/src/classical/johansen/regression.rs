@@ -3,7 +3,7 @@
 use super::identification::cannot_normalise;
 use super::{RankTest, Specification, VecmEstimate};
 use crate::control::Control;
-use crate::inference::beta_kernel::modes::highest;
+use crate::inference::beta_kernel::modes::highest_relations;
 use crate::inference::beta_kernel::target::{Forms, Target, powers};
 use crate::linalg::{
     Mat, MatRef, Scale, Singular, add_product, complement, hstack, log_gram, mul, pick_columns,
@@ -298,14 +298,7 @@ pub(super) fn highest_space(
     // With the levels' cross products as its metric, the kernel is the concentrated likelihood.
     let forms = Forms::new(root.submatrix(0, 0, long, long), root, long, rows as f64);
     let target = Target::new(&forms, spans, rank)?;
-    let mut batch = target.batch();
-    if target.dimension() > 0 {
-        let peak = highest(&target, powers(rows as f64, 0), control)?;
-        batch = target.batch_at(&peak.chart.point(&target, None), &mut target.work());
-    }
-    let mut space = Mat::zeros(long, rank);
-    target.write_beta(&batch, 0, space.as_mut());
-    Ok(space)
+    highest_relations(&target, powers(rows as f64, 0), (long, rank), control)
 }
 
 /// From the root of `Z1` and the differences to that of these relations and the differences.

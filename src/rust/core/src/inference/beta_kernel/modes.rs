@@ -286,12 +286,23 @@ pub fn highest(target: &Target, powers: [f64; 3], control: &Control) -> Result<P
 /// The beta that maximises `p(y | beta)`, which is the mode of its posterior on the manifold.
 pub fn mode(posterior: &Posterior<'_>, rank: usize, control: &Control) -> Result<Mat> {
     let target = Target::of(posterior, rank)?;
+    let powers = powers(target.nu, target.equations);
+    highest_relations(&target, powers, (posterior.system.long, rank), control)
+}
+
+/// A basis of the space at the [`highest`] maximum, as a matrix of the `shape` of beta.
+pub fn highest_relations(
+    target: &Target,
+    powers: [f64; 3],
+    shape: (usize, usize),
+    control: &Control,
+) -> Result<Mat> {
     let mut batch = target.batch();
     if target.dimension() > 0 {
-        let peak = highest(&target, powers(target.nu, target.equations), control)?;
-        batch = target.batch_at(&peak.chart.point(&target, None), &mut target.work());
+        let peak = highest(target, powers, control)?;
+        batch = target.batch_at(&peak.chart.point(target, None), &mut target.work());
     }
-    let mut beta = Mat::zeros(posterior.system.long, rank);
+    let mut beta = Mat::zeros(shape.0, shape.1);
     target.write_beta(&batch, 0, beta.as_mut());
     Ok(beta)
 }
