@@ -1,4 +1,5 @@
-# Simulated evidence and draws for restrictions that differ by relation.
+# Simulated evidence and draws: for restrictions that differ by relation, and for breaks under the
+# prior of Strachan and van Dijk (2004).
 
 source("bench/common.R")
 
@@ -20,10 +21,21 @@ cases <- list(
   "nine series, five relations" = list(
     y = simulate_system(9, 140, 5), deterministic = "restricted_const",
     beta = do.call(beta_blocks, pairs)
+  ),
+  "2004 prior, breaks" = list(
+    y = 100 * ratios, rank = 1:3, deterministic = c("restricted_const", "trend"),
+    breaks = c(60, 120), prior = prior_strachan2004()
+  ),
+  "2004 prior, known, breaks" = list(
+    y = 100 * ratios, rank = 2, deterministic = "restricted_const", beta = known,
+    breaks = c(60, 120), prior = prior_strachan2004()
   )
 )
 
-fit_case <- function(case, ...) do.call(cointbma, c(case, list(lags = 2, threads = 1, ...)))
+fit_case <- function(case, ...) {
+  settings <- list(lags = 2, threads = 1, prior = prior_invariant(), ...)
+  do.call(cointbma, c(case, settings[setdiff(names(settings), names(case))]))
+}
 
 # Elements of Pi that the restrictions set to zero have no effective sample size.
 free_draws <- function(fit) {
@@ -34,11 +46,16 @@ free_draws <- function(fit) {
 for (name in names(cases)) {
   case <- cases[[name]]
   fit <- fit_case(case, draws = 0, seed = 1)
-  weigh <- function() fit_case(case, draws = 0, seed = 1)
-  seconds <- time_calls(list(weigh), rounds = 3, clock = "cpu")
+  evidence <- function() fit_case(case, draws = 0, seed = 1)
+  seconds <- time_calls(list(evidence), rounds = 3, clock = "cpu")
   points <- length(fit$grid_weights)
   report(paste0(name, ": evidence per model and grid point"), 1000 * seconds / points, "ms")
   report(paste0(name, ": largest standard error"), max(model_table(fit)$error), at_most = 0.05)
+  runs <- lapply(1:30, function(seed) fit_case(case, draws = 0, seed = seed)$models)
+  column <- function(name) do.call(cbind, lapply(runs, `[[`, name))
+  ratio <- apply(column("log_evidence"), 1, stats::var) / rowMeans(column("error")^2)
+  simulated <- fit$models$method != "exact"
+  report(paste0(name, ": spread over seeds / error"), sqrt(mean(ratio[simulated])), at_most = 1.3)
   rate <- ess_per_second(function() fit_case(case, draws = 4000, seed = 1), free_draws)
-  report(paste0(name, ": effective draws, weighing included"), rate, "per CPU second")
+  report(paste0(name, ": effective draws, evidence included"), rate, "per CPU second")
 }

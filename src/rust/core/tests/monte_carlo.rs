@@ -1,9 +1,9 @@
-use cointbma_core::numerics::elementary;
 use cointbma_core::numerics::monte_carlo::StandardError::{
     BatchMeans, Independent, InitialSequence, NeweyWest,
 };
 use cointbma_core::numerics::monte_carlo::{bridge, paired_bridge};
 use cointbma_core::numerics::random::{Seed, accept, normal};
+use cointbma_core::numerics::{elementary, lanes::Lane};
 
 /// Log ratios of `exp(constant) N(0, 1)` to `N(shift, 1)`, at draws from each.
 fn log_ratios(constant: f64, shift: f64, count: usize, task: usize) -> [Vec<f64>; 2] {
@@ -125,6 +125,23 @@ fn the_vector_logarithm_matches_the_standard_library() {
     {
         assert_close("ln_1p", x, elementary::ln_1p(x), x.ln_1p(), x.ln_1p());
     }
+}
+
+#[test]
+fn the_logarithm_and_exponential_of_a_lane_match_the_standard_library() {
+    for x in points_within(0.0, 4.0)
+        .chain(points_within(1e-300, 1e308))
+        .filter(|&x| x > 0.0)
+    {
+        assert_close("ln", x, Lane::splat(x).ln().0[3], x.ln(), x.ln());
+    }
+    let odd = [0.0, -1.0, f64::NAN, f64::INFINITY, 1e-320, 1.0, -400.0, 2.0];
+    assert_eq!(
+        format!("{:?}", Lane(odd).ln().0),
+        format!("{:?}", odd.map(f64::ln))
+    );
+    let found = Lane(odd).exp().0;
+    assert_eq!([found[0], found[2], found[6]], [1.0, 0.0, 0.0]);
 }
 
 #[test]

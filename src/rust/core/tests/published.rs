@@ -240,8 +240,8 @@ fn largest_discrepancy(case: &Case, engine: &Selection, replications: usize) -> 
         let truth = case.prior_draw(&template, rng);
         let system = case.system(&simulate(&template, &truth, rng));
         let posterior = Posterior::new(&system, (0, 0));
-        let mut sampler =
-            (engine.sampler(&posterior, case.rank, rng, &Control::default())).unwrap();
+        let control = Control::default();
+        let mut sampler = (engine.sampler(&posterior, case.rank, rng, &control)).unwrap();
         let (mut gaps, mut draw) = (statistics(&system, &truth), truth);
         for _ in 0..KEPT {
             (0..3).for_each(|_| sampler.next(&mut draw, rng).unwrap());

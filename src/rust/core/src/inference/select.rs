@@ -8,7 +8,7 @@ use super::beta_kernel::{modes, normalisation::Normalisation, target::Target};
 use super::estimators::criteria::{self, InformationCriterion};
 use super::estimators::expanded::{self, Reweighting};
 use super::estimators::ordinates::{chib, savage_dickey};
-use super::estimators::{adaptive, kernel, over_beta};
+use super::estimators::{adaptive, kernel, over_beta, scale_mixture};
 use super::samplers::collapsed::{self, CollapsedSampler};
 use super::samplers::gibbs::{Gibbs, ShortRun};
 use super::samplers::{Options, candidate, expanded::ExpandedGibbs};
@@ -212,7 +212,14 @@ impl Selection {
                 let given = GivenBeta::new(posterior, rank)?;
                 self.ordinate(posterior, rank, given, rng, control)?
             }
-            _ => over_beta(posterior, rank, |target| on_kernel(target, rng))?,
+            _ => {
+                let by_scales = (self.is_automatic())
+                    .then(|| scale_mixture::integrate(posterior, rank, rng, control));
+                match by_scales.transpose()?.flatten() {
+                    Some(found) => found,
+                    None => over_beta(posterior, rank, |target| on_kernel(target, rng))?,
+                }
+            }
         };
         if self.estimator == Estimator::Exact && found.method > Method::Simulation {
             return Err(refusal(NOT_EXACT));
@@ -337,6 +344,28 @@ impl Engine for Selection {
             *slot = self.estimate(posterior, rank, seed, workspace, control)?;
         }
         Ok(())
+    }
+
+    fn shares_grid(&self, system: &System) -> bool {
+        self.is_automatic() && self.estimator != Estimator::Exact && !system.blocks.is_empty()
+    }
+
+    fn grid_evidence(
+        &self,
+        posteriors: &[Posterior<'_>],
+        log_offsets: &[f64],
+        rank: usize,
+        seed: Seed,
+        control: &Control,
+    ) -> Result<Vec<Evidence>> {
+        self.check_scheme(posteriors[0].system, rank)?;
+        adaptive::over_grid(
+            posteriors,
+            log_offsets,
+            rank,
+            &mut seed.stream(rank),
+            control,
+        )
     }
 }
 

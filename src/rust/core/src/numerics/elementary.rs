@@ -84,6 +84,16 @@ pub fn ln_1p(x: f64) -> f64 {
     whole * LN_2 + 2.0 * ratio * polynomial(ratio * ratio, const { inverse_odd_numbers::<10>() })
 }
 
+/// `log(x)` for a positive normal number below `1e307`.
+#[inline(always)]
+pub fn ln(x: f64) -> f64 {
+    let exponent = (x * SQRT_2).to_bits() >> 52;
+    let whole = f64::from_bits(ROUNDER.to_bits() + exponent) - (ROUNDER + 1023.0);
+    let power = f64::from_bits(exponent << 52);
+    let ratio = (x - power) / (x + power);
+    whole * LN_2 + 2.0 * ratio * polynomial(ratio * ratio, const { inverse_odd_numbers::<10>() })
+}
+
 /// The argument of `x + iy`, for `y >= 0`.
 #[inline(always)]
 pub fn upper_argument(x: f64, y: f64) -> f64 {

@@ -2,11 +2,19 @@
 //!
 //! A slice of [`Lane`]s holds one column-major matrix in each lane.
 
+use super::elementary;
 use crate::linalg::{Mat, MatRef};
 use crate::numerics::random::{Rng, normal};
-use std::ops::{Add, Mul, Range, Sub};
+use std::ops::{Add, Div, Mul, Range, Sub};
 
 pub const LANES: usize = 8;
+
+/// Runs an `#[inline(always)]` closure with the processor's widest vector instructions. Given to
+/// `dispatch` directly, a closure is called through a shim that may be compiled without them.
+#[inline(always)]
+pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
+    pulp::Arch::new().dispatch(work)
+}
 
 /// One number for each of several independent problems.
 #[derive(Clone, Copy, Debug, Default)]
@@ -22,8 +30,12 @@ impl Lane {
     }
 
     #[inline(always)]
-    pub fn from_fn(value: impl FnMut(usize) -> f64) -> Self {
-        Self(std::array::from_fn(value))
+    pub fn from_fn(mut value: impl FnMut(usize) -> f64) -> Self {
+        let mut lanes = [0.0; LANES];
+        for (lane, slot) in lanes.iter_mut().enumerate() {
+            *slot = value(lane);
+        }
+        Self(lanes)
     }
 
     pub fn normal(rng: &mut Rng) -> Self {
@@ -32,7 +44,43 @@ impl Lane {
 
     #[inline(always)]
     pub fn map(self, change: impl Fn(f64) -> f64) -> Self {
-        Self::from_fn(|lane| change(self.0[lane]))
+        Self::from_fn(
+            #[inline(always)]
+            |lane| change(self.0[lane]),
+        )
+    }
+
+    /// The larger in each lane, or `other` where this is NaN.
+    #[inline(always)]
+    pub fn max(self, other: Self) -> Self {
+        let larger = |x: f64, y: f64| if x > y { x } else { y };
+        Self::from_fn(|lane| larger(self.0[lane], other.0[lane]))
+    }
+
+    /// It is zero below -300, where products would soon underflow, and for NaN.
+    #[inline]
+    pub fn exp(self) -> Self {
+        vectorised(
+            #[inline(always)]
+            || {
+                let values = self.max(Self::splat(-300.0)).map(elementary::exp);
+                values * self.map(|x| if x > -300.0 { 1.0 } else { 0.0 })
+            },
+        )
+    }
+
+    #[inline]
+    pub fn ln(self) -> Self {
+        vectorised(
+            #[inline(always)]
+            || {
+                let usual = |all: bool, &x: &f64| all & (x > 1e-307) & (x < 1e307);
+                match self.0.iter().fold(true, usual) {
+                    true => self.map(elementary::ln),
+                    false => self.map(f64::ln),
+                }
+            },
+        )
     }
 
     pub fn sum(self) -> f64 {
@@ -65,6 +113,7 @@ macro_rules! elementwise {
 elementwise!(Add, add);
 elementwise!(Sub, sub);
 elementwise!(Mul, mul);
+elementwise!(Div, div);
 
 /// A matrix that multiplies every lane, and skips the zeros at both ends of its rows.
 #[derive(Clone, Debug)]
@@ -97,7 +146,7 @@ impl Map {
     pub fn apply<'a>(&self, columns: &[Lane], out: &'a mut [Lane]) -> &'a mut [Lane] {
         let (height, width) = self.matrix.shape();
         let out = &mut out[..columns.len() / width * height];
-        pulp::Arch::new().dispatch(
+        vectorised(
             #[inline(always)]
             || {
                 for (column, image) in columns.chunks_exact(width).zip(out.chunks_mut(height)) {
@@ -135,7 +184,7 @@ pub fn add_scaled(target: &mut [Lane], weight: Lane, source: &[Lane]) {
 
 /// Gram-Schmidt. `lengths` receives the length of each column beyond the earlier ones.
 pub fn orthonormalise(columns: &mut [Lane], height: usize, lengths: &mut [Lane]) {
-    pulp::Arch::new().dispatch(
+    vectorised(
         #[inline(always)]
         || {
             for j in 0..columns.len() / height {
@@ -158,7 +207,7 @@ pub fn log_product(factors: &[Lane]) -> Lane {
     // Logarithms are slow, and this many factors cannot overflow.
     factors.chunks(8).fold(Lane::ZERO, |total, chunk| {
         let product = chunk.iter().fold(Lane::splat(1.0), |a, &b| a * b);
-        total + product.map(|x| x.abs().ln())
+        total + product.map(f64::abs).ln()
     })
 }
 
@@ -176,7 +225,7 @@ impl Scatter {
 
     /// Lanes of no weight are skipped, whatever they hold.
     pub fn add(&mut self, vector: &mut [Lane], weight: Lane) {
-        pulp::Arch::new().dispatch(
+        vectorised(
             #[inline(always)]
             || {
                 for x in vector.iter_mut() {

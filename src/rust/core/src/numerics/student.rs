@@ -82,7 +82,7 @@ impl Student {
     /// The log density of the standardised margin at this squared distance.
     pub fn log_standard_density(&self, distance: Lane) -> Lane {
         let power = (self.df + self.margin) / 2.0;
-        distance.map(|x| self.log_constant - power * (1.0 + x / self.df).ln())
+        (distance * self.df.recip() + 1.0).ln() * -power + self.log_constant
     }
 
     /// The weight in an EM step of a draw at this squared distance.

@@ -7,7 +7,7 @@ use cointbma_core::inference::select::{Estimator, Selection};
 use cointbma_core::inference::{estimators::adaptive::anneal, samplers::Options};
 use cointbma_core::linalg::{Mat, Scale, hstack, log_abs_det, mul, solve};
 use cointbma_core::model::Span;
-use cointbma_core::model::system::Posterior;
+use cointbma_core::model::system::{Posterior, System};
 use cointbma_core::numerics::random::Seed;
 use std::f64::consts::TAU;
 
@@ -139,4 +139,63 @@ fn the_maximum_likelihood_matches_least_squares() {
         assert!((best.log_likelihood - expected).abs() < 1e-5, "rank {rank}");
         assert_eq!(best.parameters as f64, parameters);
     }
+}
+
+/// Series far from zero whose relations, with a constant, may change after `at` rows.
+fn with_break(n: usize, rows: usize, truth: usize, at: usize, seed: u64) -> System {
+    let (levels, changes) = cointegrated(n, rows, truth, 0.3, seed);
+    let z1 = Mat::from_fn(rows, 2 * n + 2, |t, j| {
+        let value = if j / 2 < n {
+            50.0 + levels[(t, j / 2)]
+        } else {
+            1.0
+        };
+        value * f64::from((t < at) == (j % 2 == 0))
+    });
+    let metric = Mat::identity(2 * n + 2, 2 * n + 2) * Scale(0.7);
+    system(&Mat::zeros(rows, 0), &z1, &changes, metric, &[])
+}
+
+#[test]
+fn the_scale_mixture_matches_sampling_beta_and_has_honest_errors() {
+    const RUNS: u64 = 30;
+    let options = Options {
+        draws: 40_000,
+        burn_in: 0,
+    };
+    let of_beta = Selection {
+        estimator: Estimator::Importance,
+        options,
+        ..uniform()
+    };
+    let mut ratios = Vec::new();
+    for system in [
+        with_break(2, 60, 1, 25, 31),
+        with_break(3, 100, 1, 70, 32),
+        with_break(3, 2000, 2, 700, 33),
+        vecm(&cointegrated(3, 80, 2, 0.3, 34), true, &[]),
+    ] {
+        for rank in 1..=system.equations {
+            let runs: Vec<Evidence> = (0..RUNS)
+                .map(|seed| evidence(&system, rank, seed))
+                .collect();
+            let (mean, spread) = moments(&Vec::from_iter(runs.iter().map(|run| run.value)));
+            let (error, _) = moments(&Vec::from_iter(runs.iter().map(|run| run.error)));
+            let expected = evidence_by(&of_beta, &system, rank, 1);
+            let allowed = 4.0 * expected.error.hypot(error / (RUNS as f64).sqrt());
+            let label = format!(
+                "{} rows, rank {rank}: {mean} ({error}), {expected:?}",
+                system.rows
+            );
+            assert!((mean - expected.value).abs() < allowed, "{label}");
+            assert_eq!(
+                runs[0].method == Method::Exact && error < 1e-5,
+                rank == 1,
+                "{label}"
+            );
+            ratios.extend((rank > 1).then(|| (spread / error).powi(2)));
+        }
+    }
+    let ratio = moments(&ratios).0.sqrt();
+    assert!((1.0 / 1.3..1.3).contains(&ratio), "{ratio}");
 }

@@ -1,5 +1,4 @@
 use crate::support::*;
-use cointbma_core::control::Control;
 use cointbma_core::inference::api::{Sampler, Sampling, SystemDraw};
 use cointbma_core::inference::samplers::Options;
 use cointbma_core::inference::select::{Scheme, Selection};
@@ -18,13 +17,13 @@ fn start<'a>(
         draws: 200,
         burn_in: 200,
     };
-    let engine = Selection {
+    let engine = Box::leak(Box::new(Selection {
         scheme,
         options,
         ..uniform()
-    };
+    }));
     engine
-        .sampler(posterior, rank, rng, &Control::default())
+        .sampler(posterior, rank, rng, Box::leak(Box::default()))
         .unwrap()
 }
 

@@ -8,7 +8,7 @@ pub use evidence::{Evidence, Method, Workspace};
 
 use crate::Result;
 use crate::control::Control;
-use crate::model::system::Posterior;
+use crate::model::system::{Posterior, System};
 use crate::numerics::random::{Rng, Seed};
 
 /// A method that also finds the evidence of a model's reduced-rank regression.
@@ -24,6 +24,20 @@ pub trait Engine: Sampling {
         control: &Control,
         out: &mut [Evidence],
     ) -> Result<()>;
+
+    /// Whether [`Self::grid_evidence`] should be used for this system, in place of one call a point.
+    fn shares_grid(&self, system: &System) -> bool;
+
+    /// The log evidence of one rank at every point of the prior's grid, with the effort spread to
+    /// suit their mean. `log_offsets` are what other systems add to each.
+    fn grid_evidence(
+        &self,
+        posteriors: &[Posterior<'_>],
+        log_offsets: &[f64],
+        rank: usize,
+        seed: Seed,
+        control: &Control,
+    ) -> Result<Vec<Evidence>>;
 }
 
 /// A way to draw from the posterior of a model.

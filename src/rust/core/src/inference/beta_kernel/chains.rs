@@ -1,8 +1,8 @@
 //! Markov chains on beta, one in each lane.
 
 use super::proposal::component::ProposalLaw;
+use super::proposal::fit;
 use super::proposal::mixture::Mixture;
-use super::proposal::{AdaptedProposal, Effort, fit};
 use super::target::{Batch, LaneBuffers, Target};
 use crate::Result;
 use crate::control::Control;
@@ -102,9 +102,7 @@ impl PosteriorChains {
     /// The target must have a free parameter.
     pub fn new(target: &Target, rng: &mut Rng, control: &Control) -> Result<Self> {
         const TRIAL_STEPS: usize = 24;
-        let AdaptedProposal {
-            mixture, sample, ..
-        } = fit(target, Effort::PROPOSAL, rng, control)?;
+        let (mixture, sample) = fit(target, rng, control)?;
         let mut chains = Chains::new(target, mixture);
         let cumulative = sample.cumulative();
         for lane in 0..LANES {

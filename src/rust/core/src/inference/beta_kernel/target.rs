@@ -274,6 +274,29 @@ impl Target {
         Ok(target)
     }
 
+    /// For each factor, the map to its parameters from those of the same restrictions in another
+    /// metric. `None` if rounding gave the two different shapes.
+    pub fn parameters_from(&self, other: &Self) -> Option<Vec<Mat>> {
+        let (rows, known) = self.fixed.shape();
+        let map = |(own, old): (&SpaceFactor, &SpaceFactor)| {
+            let stacked = own.basis.nrows() / rows;
+            // The bases agree up to multiples of the fixed relations.
+            let fixed = Mat::from_fn(stacked * rows, stacked * known, |i, j| {
+                f64::from(i / rows == j / known) * self.fixed[(i % rows, j % known)]
+            });
+            let same = (&own.columns, own.frame()) == (&old.columns, old.frame());
+            same.then(|| {
+                let all = hstack(&[fixed.as_ref(), own.basis.as_ref(), old.basis.as_ref()]);
+                let root = beyond_first(all.as_ref(), fixed.ncols());
+                let mut map = root.submatrix(0, own.size, own.size, own.size).to_owned();
+                solve_upper(root.submatrix(0, 0, own.size, own.size), map.as_mut());
+                map
+            })
+        };
+        let maps = self.factors.iter().zip(&other.factors).map(map);
+        (self.factors.len() == other.factors.len()).then(|| maps.collect())?
+    }
+
     /// The number of free parameters.
     pub fn dimension(&self) -> usize {
         self.factors.iter().map(|f| f.rank * f.spare()).sum()

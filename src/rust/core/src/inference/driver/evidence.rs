@@ -73,16 +73,32 @@ fn family_evidence(
     let mut posterior = Posterior::new(system, (0, 0));
     let mut marginal =
         (regression.marginal.as_ref()).map(|part| Posterior::new(&part.system, (0, 0)));
+    let shares_grid = prior.grid_size() > 1 && engine.shares_grid(system);
+    let (mut posteriors, mut offsets) = (Vec::new(), Vec::new());
     for (point, out) in found.chunks_mut(ranks.len()).enumerate() {
         posterior.move_to(prior.grid_point(point));
-        let seed = Seed(seed.0.wrapping_add(point as u64));
-        engine.evidence(&posterior, &ranks, seed, workspace, control, out)?;
+        let mut offset = 0.0;
         if let Some(marginal) = &mut marginal {
             marginal.move_to(prior.grid_point(point));
-            let share = workspace.log_evidence_rank_zero(marginal)?;
-            out.iter_mut().for_each(|evidence| evidence.value += share);
+            offset = workspace.log_evidence_rank_zero(marginal)?;
         }
+        if shares_grid {
+            posteriors.push(posterior.clone());
+            offsets.push(offset);
+            continue;
+        }
+        let seed = Seed(seed.0.wrapping_add(point as u64));
+        engine.evidence(&posterior, &ranks, seed, workspace, control, out)?;
+        out.iter_mut().for_each(|evidence| evidence.value += offset);
         control.advance(1)?;
+    }
+    if shares_grid {
+        for (i, &rank) in ranks.iter().enumerate() {
+            let points = engine.grid_evidence(&posteriors, &offsets, rank, seed, control)?;
+            let slots = found[i..].iter_mut().step_by(ranks.len());
+            slots.zip(points).for_each(|(slot, point)| *slot = point);
+        }
+        control.advance(prior.grid_size())?;
     }
     for (i, slot) in slots.iter_mut().enumerate() {
         *slot.evidence = average(found[i..].iter().step_by(ranks.len()), slot.weights)?;

@@ -4,7 +4,7 @@
 //! of that basis have the covariance `K / precision` where the other priors have a constant. The
 //! posterior under such a prior, fitted to the draws, serves as the weight or the proposal.
 
-use super::log_mean;
+use super::chain_log_mean;
 use crate::Result;
 use crate::control::Control;
 use crate::inference::api::{Engine, Evidence, Method, SystemDraw, Workspace};
@@ -15,7 +15,6 @@ use crate::inference::samplers::run::ChainRun;
 use crate::inference::samplers::scale_density::{ScaleSource, log_weight};
 use crate::linalg::{Mat, MatRef, mul, solve, symmetric_eigen, triangular_factor};
 use crate::model::system::Posterior;
-use crate::numerics::monte_carlo::StandardError;
 use crate::numerics::random::Seed;
 use crate::numerics::special::ln_multivariate_gamma;
 use std::f64::consts::LN_2;
@@ -94,7 +93,7 @@ pub fn evidence(
             ("importance", 1.0, terms?)
         }
     };
-    let mean = log_mean(&terms, StandardError::NeweyWest)?;
+    let mean = chain_log_mean(&terms)?;
     Ok(Evidence {
         value: base[0].value + sign * mean.value,
         error: mean.error.hypot(base[0].error),

@@ -6,7 +6,7 @@ use crate::control::Control;
 use crate::inference::beta_kernel::chains::PosteriorChains;
 use crate::inference::beta_kernel::modes::{Chart, Metric, damped_root, highest};
 use crate::inference::beta_kernel::proposal::student::ChartStudent;
-use crate::inference::beta_kernel::proposal::{Effort, fit, pool};
+use crate::inference::beta_kernel::proposal::{fit, pool};
 use crate::inference::beta_kernel::target::{Batch, Target, Weighted, powers};
 use crate::inference::samplers::Options;
 use crate::linalg::Singular;
@@ -50,7 +50,7 @@ pub fn importance(
 ) -> Result<Estimate> {
     /// Draws held in memory at once.
     const PIECE: usize = 8192;
-    let mut mixture = fit(target, Effort::PROPOSAL, rng, control)?.mixture;
+    let mut mixture = fit(target, rng, control)?.0;
     let (pieces, mut work) = (options.draws.div_ceil(PIECE).max(1), target.work());
     let piece = |_| {
         let sample = mixture.sample(target, options.draws / pieces, &mut work, rng, control)?;

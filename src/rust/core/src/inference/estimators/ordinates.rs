@@ -1,6 +1,6 @@
 //! Bayes factors against rank 0 from the height of alpha's posterior density at one point.
 
-use super::log_mean;
+use super::{chain_log_mean, log_mean};
 use crate::Result;
 use crate::inference::beta_kernel::conditional::GivenBeta;
 use crate::inference::beta_kernel::conjugate::set_root;
@@ -9,7 +9,7 @@ use crate::inference::beta_kernel::spaces::log_volume;
 use crate::inference::samplers::run::ChainRun;
 use crate::linalg::{Mat, ReborrowMut, add_product, log_det_of_factor, solve_upper};
 use crate::model::system::Posterior;
-use crate::numerics::monte_carlo::{Estimate, StandardError::NeweyWest};
+use crate::numerics::monte_carlo::{Estimate, StandardError::Independent};
 use crate::numerics::random::fill_normal;
 
 /// Chib's (1995) estimator at the joint mode, as in section 4.2 of Warne (2006): the log Bayes
@@ -56,7 +56,7 @@ pub fn chib(
             - (nu + rank as f64) / 2.0 * log_det_of_factor(root.as_ref())
             - factor)
     })?;
-    let ordinate = log_mean(&ordinates, NeweyWest)?;
+    let ordinate = chain_log_mean(&ordinates)?;
     Ok(Estimate {
         value: joint - ordinate.value,
         ..ordinate
@@ -75,7 +75,7 @@ pub fn savage_dickey(
 ) -> Result<Estimate> {
     const PRIOR_DRAWS: usize = 2000;
     let terms = run.collect(draws, |draw, _| Ok(-given.log_gain(draw.beta.as_ref())))?;
-    let mean = log_mean(&terms, NeweyWest)?;
+    let mean = chain_log_mean(&terms)?;
     let mut beta = run.draw.beta.clone();
     let under_prior = (0..PRIOR_DRAWS).map(|_| {
         fill_normal(beta.as_mut(), run.rng);
@@ -83,7 +83,7 @@ pub fn savage_dickey(
         -given.log_gain(beta.as_ref())
     });
     let second_moment =
-        (log_mean(&Vec::from_iter(under_prior), NeweyWest)?.value - mean.value).max(1e-300);
+        (log_mean(&Vec::from_iter(under_prior), Independent)?.value - mean.value).max(1e-300);
     let log_variance = second_moment + (-(-second_moment).exp_m1()).ln() - (draws as f64).ln();
     // log(1 + relative error), which stays of the size of the bias when the estimate has failed.
     let half = log_variance / 2.0;

@@ -7,7 +7,7 @@ use crate::inference::beta_kernel::modes::{Chart, canonical};
 use crate::inference::beta_kernel::target::{Batch, LaneBuffers, SpaceFactor, Target, Weighted};
 use crate::linalg::{
     Mat, MatRef, Scale, Singular, cholesky, invert, invert_positive, invert_upper,
-    log_det_of_factor, mul, triangular_factor,
+    log_det_of_factor, mul, singular_values, triangular_factor, vstack,
 };
 use crate::numerics::lanes::{Lane, Map, Scatter, add_scaled, log_product, orthonormalise};
 use crate::numerics::random::Rng;
@@ -15,15 +15,15 @@ use rand_distr::{ChiSquared, Distribution};
 
 /// The span of normal columns whose precision has the triangular root `whiten`.
 #[derive(Clone, Debug)]
-struct AngularLaw {
+pub struct AngularLaw {
     whiten: Map,
-    colour: Map,
+    pub colour: Map,
     log_det: f64,
 }
 
 impl AngularLaw {
     /// From any root of the precision.
-    fn new(root: MatRef<'_>) -> Result<Self> {
+    pub fn new(root: MatRef<'_>) -> Result<Self> {
         let root = triangular_factor(root);
         let log_det = log_det_of_factor(root.as_ref()) / 2.0;
         if !log_det.is_finite() {
@@ -49,7 +49,7 @@ impl AngularLaw {
     }
 
     /// The log density of the last `rank` columns of an orthonormal frame, modulo the others.
-    fn log_density(
+    pub fn log_density(
         &self,
         frame: &[Lane],
         rank: usize,
@@ -65,7 +65,7 @@ impl AngularLaw {
 
     /// Adds the projection on the last `rank` columns of a frame, in this law's metric. Nothing is
     /// seen along the other columns, so there it adds the mean.
-    fn observe(
+    pub fn observe(
         &self,
         (frame, rank): (&[Lane], usize),
         weight: Lane,
@@ -83,7 +83,7 @@ impl AngularLaw {
 
     /// One step towards the maximum likelihood fit, at which the mean projection is `level` times
     /// the identity. The draws in `scatter` are worth `count` equal ones.
-    fn update(&mut self, scatter: &Scatter, level: f64, count: f64) -> Result<()> {
+    pub fn update(&mut self, scatter: &Scatter, level: f64, count: f64) -> Result<()> {
         let size = self.whiten.matrix.nrows();
         // Less than a full step is taken, because a concentrated posterior would overshoot.
         let trust = 0.8 * count / (count + 2.0 / (level * (1.0 - level)));
@@ -107,6 +107,15 @@ impl Angular {
         let law = |(i, factor)| Ok((i, AngularLaw::new(root(i, factor)?.as_ref())?));
         let laws: Result<_> = target.factors.iter().enumerate().map(law).collect();
         Ok(Self(laws?))
+    }
+
+    /// The same laws in new parameters, which `backward` maps to the old ones of each factor.
+    pub fn transformed(&self, backward: &[Mat]) -> Result<Self> {
+        let law = |(i, law): &(usize, AngularLaw)| {
+            let root = mul(law.whiten.matrix.as_ref(), backward[*i].as_ref());
+            Ok((*i, AngularLaw::new(root.as_ref())?))
+        };
+        Ok(Self(self.0.iter().map(law).collect::<Result<_>>()?))
     }
 
     /// The laws of all factors but one.
@@ -134,6 +143,29 @@ impl Angular {
     /// Uniform in the metric `C`: about the posterior when there is no cointegration.
     pub fn levels(target: &Target) -> Result<Self> {
         Self::new(target, |_, factor| Ok(factor.levels_root.clone()))
+    }
+
+    /// The laws of a relation that the data say nothing about, but for its length. Its precision
+    /// is `C` plus a multiple of `P`, which ranges over as many scales as their ratio does.
+    pub fn intermediate(target: &Target) -> Result<Vec<Self>> {
+        const MOST: f64 = 5.0;
+        const SPACING: f64 = 8.0;
+        let widest = target
+            .factors
+            .iter()
+            .max_by_key(|factor| factor.size)
+            .ok_or(Singular)?;
+        let values = singular_values(widest.levels_root.as_ref())?;
+        let (least, range) = (values[widest.size - 1], values[0] / values[widest.size - 1]);
+        let count = (range.ln() / SPACING.ln()).min(MOST) as usize;
+        let law = |rung: usize| {
+            let scale = least * range.powf(rung as f64 / count as f64);
+            Self::new(target, |_, f| {
+                let prior = Mat::identity(f.size, f.size) * Scale(scale);
+                Ok(vstack(&[f.levels_root.as_ref(), prior.as_ref()]))
+            })
+        };
+        (1..count).map(law).collect()
     }
 
     /// Each factor leans towards the directions that it would choose if it were alone.

@@ -64,6 +64,13 @@ impl Graded {
         })
     }
 
+    pub fn transformed(&self, factor: &SpaceFactor, forward: &Mat) -> Result<Self> {
+        Ok(Self {
+            axes: self.axes.transformed(factor, forward)?,
+            columns: self.columns.clone(),
+        })
+    }
+
     pub fn draw(
         &self,
         factor: &SpaceFactor,

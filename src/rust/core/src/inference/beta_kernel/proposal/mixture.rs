@@ -25,6 +25,16 @@ pub struct MixturePart {
     pub adapts: bool,
 }
 
+impl MixturePart {
+    fn new(component: ProposalLaw, adapts: bool) -> Self {
+        Self {
+            component,
+            share: 1.0,
+            adapts,
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Mixture {
     pub parts: Vec<MixturePart>,
@@ -50,18 +60,37 @@ impl Mixture {
         rng: &mut Rng,
         control: &Control,
     ) -> Result<Self> {
-        let part = |component, adapts| MixturePart {
-            component,
-            share: 1.0,
-            adapts,
-        };
-        let defensive = [Angular::prior(target)?, Angular::levels(target)?];
-        let mut parts = Vec::from(defensive.map(|law| part(ProposalLaw::Angular(law), false)));
+        let mut parts = Self::defensive(target)?;
         let candidates = ProposalLaw::candidates(target, work, rng, control)?;
-        parts.extend(candidates.into_iter().map(|law| part(law, true)));
+        parts.extend(
+            candidates
+                .into_iter()
+                .map(|law| MixturePart::new(law, true)),
+        );
         let mut mixture = Self { parts };
         mixture.normalise();
         Ok(mixture)
+    }
+
+    /// The parts that come first, and do not adapt.
+    pub fn defensive(target: &Target) -> Result<Vec<MixturePart>> {
+        let laws = [Angular::prior(target)?, Angular::levels(target)?];
+        Ok(laws
+            .map(|law| MixturePart::new(ProposalLaw::Angular(law), false))
+            .into())
+    }
+
+    /// Adds laws for the tails that lie between the prior and the levels' own metric.
+    pub fn widen(&mut self, target: &Target) -> Result<()> {
+        let share = self.parts[0].share;
+        let part = |law| MixturePart {
+            share,
+            ..MixturePart::new(ProposalLaw::Angular(law), true)
+        };
+        self.parts
+            .extend(Angular::intermediate(target)?.into_iter().map(part));
+        self.normalise();
+        Ok(())
     }
 
     pub fn normalise(&mut self) {
@@ -85,16 +114,16 @@ impl Mixture {
         let mut top = Lane::splat(f64::NEG_INFINITY);
         for (part, slot) in self.parts.iter().zip(out.iter_mut()) {
             *slot = part.component.log_density(target, batch, work);
-            top = Lane::from_fn(|i| top.0[i].max(slot.0[i]));
+            top = slot.max(top);
         }
         let mut total = Lane::ZERO;
         for (part, slot) in self.parts.iter().zip(out.iter_mut()) {
-            *slot = (*slot - top).map(|x| if x > -40.0 { x.exp() } else { 0.0 }) * part.share;
+            *slot = (*slot - top).exp() * part.share;
             total = total + *slot;
         }
         let inverse = total.map(|x| if x > 0.0 { x.recip() } else { 0.0 });
         out.iter_mut().for_each(|slot| *slot = *slot * inverse);
-        batch.log_proposal = top + total.map(f64::ln);
+        batch.log_proposal = top + total.ln();
     }
 
     /// About `draws` draws. The shares are first rounded to whole batches.
@@ -124,12 +153,8 @@ impl Mixture {
             self.parts[part].component.draw(target, batch, work, rng);
             self.set_log_density(target, batch, work, out);
         }
-        let mut weights: Vec<Lane> = batches.iter().map(Batch::log_weight).collect();
-        let log_scale = (weights.iter().flat_map(|lane| lane.0)).fold(f64::NEG_INFINITY, f64::max);
-        if !log_scale.is_finite() {
-            return Err(Singular.into());
-        }
-        (weights.iter_mut()).for_each(|lane| *lane = (*lane - log_scale).map(f64::exp));
+        let (weights, log_scale) =
+            relative_weights(batches.iter().map(Batch::log_weight).collect())?;
         Ok(ImportanceSample {
             batches,
             weights,
@@ -247,7 +272,22 @@ impl ImportanceSample {
 
     /// The log of the mean weight, and its standard error given the components' fixed counts.
     pub fn estimate(&self) -> Estimate {
-        let (mut total, mut variance, mut rest) = (0.0, 0.0, &self.weights[..]);
+        self.log_mean(&self.weights, self.log_scale)
+    }
+
+    /// The same with other log weights for the draws.
+    pub fn estimate_with(&self, logs: Vec<Lane>) -> Result<Estimate> {
+        let (weights, log_scale) = relative_weights(logs)?;
+        Ok(self.log_mean(&weights, log_scale))
+    }
+
+    /// The weights' squared coefficient of variation.
+    pub fn variation(&self) -> f64 {
+        self.estimate().error.powi(2) * self.size() as f64
+    }
+
+    fn log_mean(&self, mut rest: &[Lane], log_scale: f64) -> Estimate {
+        let (mut total, mut variance) = (0.0, 0.0);
         for &count in &self.counts {
             let own;
             (own, rest) = rest.split_at(count);
@@ -257,7 +297,7 @@ impl ImportanceSample {
             variance += squares.sum::<f64>() * size / (size - 1.0);
             total += sum;
         }
-        let value = self.log_scale + (total / self.size() as f64).ln();
+        let value = log_scale + (total / self.size() as f64).ln();
         Estimate {
             value,
             error: variance.sqrt() / total,
@@ -282,4 +322,13 @@ impl ImportanceSample {
         let index = index.min(cumulative.len() - 1);
         (&self.batches[index / LANES], index % LANES)
     }
+}
+
+/// Weights relative to the largest, from their logs, and the log of the largest.
+pub fn relative_weights(mut logs: Vec<Lane>) -> Result<(Vec<Lane>, f64)> {
+    let top = (logs.iter().flat_map(|lane| lane.0)).fold(f64::NEG_INFINITY, f64::max);
+    logs.iter_mut().for_each(|lane| *lane = (*lane - top).exp());
+    top.is_finite()
+        .then_some((logs, top))
+        .ok_or(Singular.into())
 }

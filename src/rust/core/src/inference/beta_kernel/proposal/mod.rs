@@ -6,6 +6,7 @@ mod graded;
 pub mod mixture;
 mod response;
 pub mod student;
+pub mod transfer;
 
 use super::target::Target;
 use crate::Result;
@@ -15,72 +16,51 @@ use crate::numerics::random::Rng;
 use crate::numerics::special::log_sum_exp;
 use mixture::{ImportanceSample, Mixture};
 
-/// When to stop adapting a proposal.
-#[derive(Clone, Copy)]
-pub struct Effort {
-    /// The standard error to aim at.
-    error: f64,
-    least_draws: usize,
-    /// Rounds after the pilots. Each may have twice the draws of the one before.
-    rounds: usize,
+/// The size of a pilot sample, and the most draws that one sample may hold in memory.
+pub fn pilot_draws(target: &Target, mixture: &Mixture) -> (usize, usize) {
+    const MEMORY: usize = 8_000_000;
+    let most = MEMORY
+        / (target
+            .batch()
+            .frames
+            .len()
+            .max(target.rows * target.relations)
+            + 1);
+    (
+        (32 * (mixture.parts.len() + target.dimension())).min(most),
+        most,
+    )
 }
 
-impl Effort {
-    pub const EVIDENCE: Self = Self {
-        error: 0.045,
-        least_draws: 768,
-        rounds: 5,
-    };
-    pub const PROPOSAL: Self = Self {
-        error: 0.08,
-        least_draws: 512,
-        rounds: 4,
-    };
-}
-
-/// An adapted proposal.
-pub struct AdaptedProposal {
-    pub mixture: Mixture,
-    /// Draws from it that played no part in the adaptation.
-    pub sample: ImportanceSample,
-    /// The log of the prior mean of the kernel.
-    pub estimate: Estimate,
-}
-
+/// A proposal that is good enough for a Markov chain, and draws from it that played no part in
+/// adapting it.
 pub fn fit(
     target: &Target,
-    effort: Effort,
     rng: &mut Rng,
     control: &Control,
-) -> Result<AdaptedProposal> {
+) -> Result<(Mixture, ImportanceSample)> {
     const PILOTS: usize = 2;
-    /// Numbers that one sample may hold.
-    const MEMORY: usize = 8_000_000;
+    const MOST_ROUNDS: usize = 6;
+    const ERROR: f64 = 0.08;
+    const LEAST_DRAWS: usize = 512;
     let mut work = target.work();
     let mut mixture = Mixture::new(target, &mut work, rng, control)?;
-    let pilot = 32 * (mixture.parts.len() + target.dimension());
-    let most = MEMORY / work.first.len();
-    let (mut draws, mut round, mut previous) = (pilot.min(most), 0, None);
+    let (pilot, most) = pilot_draws(target, &mixture);
+    let (mut draws, mut round, mut previous) = (pilot, 0, None);
     loop {
         let sample = mixture.sample(target, draws, &mut work, rng, control)?;
         let latest = (sample.size(), sample.estimate());
         // Two rounds count, or one that happened to miss the heavy draws would end the search.
         let estimate = pool(&Vec::from_iter(previous.into_iter().chain([latest])));
         round += 1;
-        if round > PILOTS && (estimate.error < effort.error || round == PILOTS + effort.rounds) {
-            return Ok(AdaptedProposal {
-                mixture,
-                sample,
-                estimate,
-            });
+        if round > PILOTS && (estimate.error < ERROR || round == MOST_ROUNDS) {
+            return Ok((mixture, sample));
         }
         mixture.adapt(target, &sample, round > PILOTS, &mut work);
         if round >= PILOTS {
-            let needed = 1.5 * latest.0 as f64 * (latest.1.error / effort.error).powi(2);
-            let allowed = pilot.max(effort.least_draws) << (round + 1 - PILOTS);
-            draws = (needed as usize)
-                .clamp(effort.least_draws, allowed)
-                .min(most);
+            let needed = 1.5 * sample.variation() / (ERROR * ERROR);
+            let allowed = pilot.max(LEAST_DRAWS) << (round + 1 - PILOTS);
+            draws = (needed as usize).clamp(LEAST_DRAWS, allowed).min(most);
         }
         previous = Some(latest);
     }

@@ -6,7 +6,9 @@
 
 use crate::inference::beta_kernel::target::{Batch, LaneBuffers, SpaceFactor, Target};
 use crate::linalg::{Mat, invert_upper, mul};
-use crate::numerics::lanes::{Lane, Map, add_scaled, broadcast, dot, log_product, orthonormalise};
+use crate::numerics::lanes::{
+    Lane, Map, add_scaled, broadcast, dot, log_product, orthonormalise, vectorised,
+};
 use crate::numerics::random::Rng;
 
 /// Keeps the forms positive definite where the other relations span some of this one's directions.
@@ -79,7 +81,7 @@ impl Response {
         let in_levels = self.against_levels.apply(relations, &mut work.second);
         let [residual, explained, prior, power, spare] =
             (work.squares.each_mut()).map(|square| &mut square[..size * size]);
-        pulp::Arch::new().dispatch(
+        vectorised(
             #[inline(always)]
             || {
                 for (form, out) in self.forms.iter().zip([&mut *residual, explained, prior]) {

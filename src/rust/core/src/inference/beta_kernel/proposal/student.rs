@@ -27,6 +27,11 @@ impl Axes {
         })
     }
 
+    /// The same axes in new parameters, to which `forward` maps the old ones.
+    pub fn transformed(&self, factor: &SpaceFactor, forward: &Mat) -> Result<Self> {
+        Self::new(factor, mul(forward.as_ref(), self.basis.matrix.as_ref()))
+    }
+
     /// Leaves the frame in `work.first`, on these axes and unit lower triangular. Returns the log
     /// of the prior's density in the chart.
     pub fn triangulate(&self, factor: &SpaceFactor, batch: &Batch, work: &mut LaneBuffers) -> Lane {
@@ -65,6 +70,15 @@ impl ChartStudent {
         Ok(Self {
             axes: axes.collect::<Result<_>>()?,
             law: Student::new(vec![0.0; size], root, DEGREES_OF_FREEDOM, size),
+        })
+    }
+
+    pub fn transformed(&self, target: &Target, forward: &[Mat]) -> Result<Self> {
+        let factors = self.axes.iter().zip(&target.factors).zip(forward);
+        let axes = factors.map(|((axes, factor), map)| axes.transformed(factor, map));
+        Ok(Self {
+            axes: axes.collect::<Result<_>>()?,
+            law: self.law.clone(),
         })
     }
 
