@@ -186,10 +186,13 @@ new_fit <- function(data, rank, lags, deterministic, beta, exogeneity, breaks, p
 weigh_models <- function(fit, problem, run) {
   evidence <- engine_evidence(fit$engine, fit, problem, run)
   features <- fit$models[names(fit$models) != "prior"]
-  fit$models <- with_posterior(list2DF(
+  fit$models <- list2DF(
     c(features, evidence[c("log_evidence", "error", "method")], fit$models["prior"])
-  ))
+  )
   fit$grid_weights <- evidence$grid_weights
+  fit <- without_singular_breaks(fit)
+  fit$models <- with_posterior(fit$models)
+  check_short_regimes(fit)
   fit$engine <- evidence[["engine"]] %||% fit$engine
   fit
 }

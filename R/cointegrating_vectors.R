@@ -39,7 +39,8 @@
 #' @param rank A whole number, or `NULL` for the most probable rank above 0.
 #' @param normalize Character, or column numbers: one variable for each relation. Each has the
 #'   coefficient 1 in its own relation and 0 in the others. `NULL` takes the first series, passing
-#'   over any that restrictions rule out.
+#'   over any that restrictions rule out. If all models of the rank have the same [beta_linear()],
+#'   `NULL` keeps the normalisation that it states, except for the space and with `classical = TRUE`.
 #' @param level A number between 0 and 1: the probability inside the interval.
 #' @param classical `TRUE` or `FALSE`: whether to set the maximum likelihood estimates beside the
 #'   posterior's. They are those of [johansen()] on the same sample, without restrictions or breaks,
@@ -77,7 +78,7 @@ cointegrating_vectors.cointbma <- function(fit, rank = NULL, normalize = NULL, l
   level <- check_number(level, 0, 1)
   classical <- check_flag(classical)
   run <- check_run(threads, progress)
-  given <- given_rank(fit, rank, normalize, run)
+  given <- given_rank(fit, rank, normalize, run, as_restricted = !classical)
   names <- make.unique(c(relation_rows(fit$design), "const_shift", "trend_shift"))
   table <- by_regime(given, function(request) {
     rows <- seq_along(relation_rows(fit$design))
@@ -135,7 +136,7 @@ cointegrating_loadings.cointbma <- function(fit, rank = NULL, normalize = NULL, 
   level <- check_number(level, 0, 1)
   classical <- check_flag(classical)
   run <- check_run(threads, progress)
-  given <- given_rank(fit, rank, normalize, run)
+  given <- given_rank(fit, rank, normalize, run, as_restricted = !classical)
   series <- colnames(fit$design$y)
   rows <- length(relation_rows(fit$design)) + seq_along(series)
   table <- by_regime(given, function(request) {
@@ -155,7 +156,7 @@ cointegrating_loadings.cointbma <- function(fit, rank = NULL, normalize = NULL, 
 #' @export
 cointegrating_space <- function(fit, rank = NULL, normalize = NULL, threads = NULL,
                                 progress = interactive()) {
-  given <- given_rank(fit, rank, normalize, check_run(threads, progress))
+  given <- given_rank(fit, rank, normalize, check_run(threads, progress), as_restricted = FALSE)
   levels <- relation_variables(fit)
   table <- by_regime(given, function(request) {
     space <- core_relation_space(given$fit, request, threads)
@@ -191,16 +192,17 @@ normalisation_note <- function(table, given) {
 # Quantiles of a term that fewer draws have would be mostly noise.
 fewest_term_draws <- 50
 
-# The data of the variables that wander: the series, and exogenous variables inside the relations.
+# The data of the variables that may be integrated: the series, and exogenous variables inside the relations.
 relation_variables <- function(fit) {
-  levels <- cbind(fit$data$y, fit$data$exog[, fit$data$long_run_exog, drop = FALSE])
+  levels <- interpolated(cbind(fit$data$y, fit$data$exog[, fit$data$long_run_exog, drop = FALSE]))
   colnames(levels) <- make.unique(relation_rows(fit$design))[-(ncol(fit$data$y) + 1:2)]
   levels
 }
 
 # What the three functions share: the `rank`, its `probability` and `models`, a `fit` with enough
-# draws of it, and the positions and `names` of the `variables` to normalise on.
-given_rank <- function(fit, rank, normalize, run) {
+# draws of it, and the positions and `names` of the `variables` to normalise on. With
+# `as_restricted`, restrictions that identify the relations take the place of a default `normalize`.
+given_rank <- function(fit, rank, normalize, run, as_restricted = TRUE) {
   check_fit(fit, draws = TRUE)
   rank <- choose_rank(fit$models, rank)
   names <- colnames(relation_variables(fit))
@@ -212,6 +214,12 @@ given_rank <- function(fit, rank, normalize, run) {
   )
   if (sum(fit$draws$rank == rank) < min(1000, draw_count(fit) / 2)) {
     fit <- keep_models(fit, rows, NULL, draw_count(fit), run)
+  }
+  restrictions <- if (as_restricted && is.null(normalize)) {
+    identifying_restrictions(fit, given$models)
+  }
+  if (!is.null(restrictions)) {
+    return(c(given, identified_draws(fit, restrictions)))
   }
   request <- list(rank = rank, variables = variables)
   found <- core_normalising_variables(fit, request, run$threads)
@@ -291,10 +299,9 @@ by_regime <- function(given, summarise) {
   models <- take_rows(given$fit$models, draws$model[chosen])
   one <- function(before) {
     terms <- restricted_terms(models, before)
-    summarise(list(
-      rank = given$rank, variables = given$variables, before = before,
-      const = as.integer(terms[, "const"]), trend = as.integer(terms[, "trend"])
-    ))
+    summarise(c(chosen_relations(given$fit, given$variables), list(
+      before = before, const = as.integer(terms[, "const"]), trend = as.integer(terms[, "trend"])
+    )))
   }
   if (all(is.na(draws$break_at[chosen]))) {
     return(one(FALSE))
@@ -328,7 +335,11 @@ relation_result <- function(table, class, given, heading, notes = NULL, ...) {
       }
     ),
     notes = c(
-      sprintf("Normalised on %s.", quoted(given$names, most = Inf)), notes,
+      sprintf(
+        "Normalised on %s%s.", quoted(given$names, most = Inf),
+        if (keeps_relations(given$fit)) ", and identified by the restrictions" else ""
+      ),
+      notes,
       if ("regime" %in% names(table) && with_break < 0.9995) {
         sprintf(
           "Given the rank, a break has probability %s; models without one count in both regimes.",

@@ -212,13 +212,18 @@ classical_restriction <- function(hypothesis, ml) {
   if (possible) restrictions else list()
 }
 
+# Estimates without restrictions cannot take the normalisation of `beta_linear()`.
+unrestricted_normalisation <- function(fit, rank, run) {
+  if (may_have_blocks(fit)) given_rank(fit, rank, NULL, run, as_restricted = FALSE)$names
+}
+
 compare_relations <- function(fit, ml, normalize, level, interval, run) {
   if (is.null(ml$rank) || is.null(fit$draws)) {
     return(NULL)
   }
   bayesian <- tryCatch(
     cointegrating_vectors(
-      fit, ml$rank, normalize, level,
+      fit, ml$rank, normalize %||% unrestricted_normalisation(fit, ml$rank, run), level,
       threads = run$threads, progress = run$progress
     ),
     cointbma_error_normalize = function(error) if (!is.null(normalize)) stop(error)

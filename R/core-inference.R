@@ -37,6 +37,10 @@ core_space_angles <- function(settings, ...) {
   run_core(\(control) .Call(wrap__space_angles, settings, control), ...)
 }
 
+core_identified_relations <- function(fit, restrictions) {
+  from_core(.Call(wrap__identified_relations, fit, restrictions))
+}
+
 core_posterior_mode <- function(problem, model, point, ...) {
   run_core(\(control) .Call(wrap__posterior_mode, problem, model, point, control), ...)
 }

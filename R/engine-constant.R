@@ -1,10 +1,9 @@
 # The engine for a constant covariance. It only checks and carries the user's settings: the core
 # chooses the estimator and the sampler that suit each model.
 
-# The methods that use the maximum of the likelihood and no prior.
-criteria <- c("bic", "draper", "fractional")
 evidence_methods <- c(
-  "auto", "exact", "importance", "gelfand_dey", "chib", "savage_dickey", "laplace", criteria
+  "auto", "exact", "importance", "gelfand_dey", "chib", "savage_dickey", "laplace", "bic", "draper",
+  "fractional"
 )
 samplers <- c(
   "auto", "metropolis", "importance", "expanded_gibbs", "full_gibbs", "marginal_gibbs",
@@ -26,10 +25,7 @@ choose_engine <- function(fit, settings) {
     check_comparable(fit)
   }
   check_prior_scale(fit)
-  is_exact <- is_unit_free(fit$prior) && engine$method %in% c("auto", "exact")
-  if (!is_exact && !engine$method %in% criteria) {
-    check_set_size(nrow(fit$models), simulated = sum(fit$models$rank > 0))
-  }
+  check_evidence_cost(fit, engine)
   engine
 }
 
@@ -141,43 +137,7 @@ engine_draws.default <- function(engine, fit, problem, plan, run) {
   engine <- engine_settings(fit)
   draws <- core_model_draws(engine, problem, plan, fit$seed, run$threads, run$progress, "Drawing")
   if (engine$is_chain) {
-    check_mixing(draws, plan$chain)
+    check_mixing(mixing_values(draws), plan$chain)
   }
   draws
-}
-
-# Diagnosing every element would take longer than drawing, so batch means pick the worst two.
-check_mixing <- function(draws, chain) {
-  count <- length(chain)
-  chains <- max(chain)
-  length <- count %/% chains
-  if (length < 100) {
-    return(invisible())
-  }
-  n <- nrow(draws$sigma)
-  rows <- rep(match(seq_len(chains), chain) - 1, each = length) + seq_len(length)
-  values <- rbind(
-    matrix(draws$coefficients[, seq_len(n), rows], n * n),
-    matrix(draws$sigma, n * n)[seq(1, n * n, by = n + 1), rows, drop = FALSE]
-  )
-  values <- t(values - rowMeans(values))
-  spread <- sqrt(colSums(values^2))
-  worst <- function(batches) {
-    sums <- rowsum(values, (seq_along(rows) * batches - 1) %/% length(rows), reorder = FALSE)
-    column <- which.max(sqrt(colSums(sums^2)) / spread)
-    matrix(values[, column] / spread[column], length)
-  }
-  # posterior warns when it caps an effective size, which does no harm here.
-  ess <- suppressWarnings(posterior::ess_bulk(worst(chains * floor(sqrt(length)))))
-  rhat <- posterior::rhat(worst(2 * chains))
-  if (!isTRUE(rhat <= 1.05 && ess >= min(400, count / 10))) {
-    caution(
-      sprintf(
-        "The chains mix poorly: R-hat is up to %.2f, and %s draws are worth as few as %.0f.",
-        rhat, with_commas(count), ess
-      ),
-      "Raise `draws` and `burn_in`, or change `sampler`. `summary()` shows each parameter.",
-      class = "cointbma_warning_mixing"
-    )
-  }
 }

@@ -28,8 +28,17 @@
 #' The evidence is exact at rank 0 and, under [prior_reverting()] and [prior_invariant()], for every
 #' model without blocks.
 #' Under [prior_warne()] and [prior_strachan2004()] it is exact for *square* models, whose
-#' \eqn{\beta} has one row to estimate for each series that adjusts, and for those that leave the
-#' space at most one free parameter. Under [prior_strachan2008()], `"auto"` is `"gelfand_dey"`.
+#' \eqn{\beta} has one row to estimate for each series that adjusts; at rank 1 if it has more rows;
+#' and for models that leave the space at most one free parameter. Under [prior_strachan2008()],
+#' `"auto"` is `"gelfand_dey"`.
+#'
+#' Elsewhere `"auto"` uses importance sampling, and aims at a standard error of 0.04 or less. If
+#' \eqn{\beta} is free and has more rows than equations, as after a break, it integrates \eqn{\beta}
+#' out and samples the space of the loadings. For blocks it samples \eqn{\beta}, and spends the
+#' draws on the settings of the prior that carry weight.
+#'
+#' A set is refused if its marginal likelihoods are expected to take more than an hour of CPU time.
+#' `options(cointbma.time_limit)` sets that limit, in seconds.
 #'
 #' The first seven methods use a closed form where nothing is left to estimate, and
 #' [model_table()] then says `"exact"`. [model_probs()] carries standard errors (s.e.) into the
@@ -40,7 +49,9 @@
 #' prior, so its weights are bounded. `"laplace"` integrates every other parameter exactly; it is
 #' good where all relations are well determined, and can be far out at ranks above the true one.
 #' `"chib"` has the standard error of Newey and West, which is large if \eqn{\beta} has many more
-#' rows than there are series that adjust. Under [prior_invariant()] each of these
+#' rows than there are series that adjust. If the quarters of its chain disagree far beyond that
+#' error, their spread replaces it, as it does for `"savage_dickey"` and the 2008 prior.
+#' Under [prior_invariant()] each of these
 #' estimates the one integral that the exact method finds by quadrature.
 #'
 #' Under [prior_strachan2008()], `"importance"` and `"gelfand_dey"` estimate the evidence relative
@@ -53,7 +64,8 @@
 #'
 #' The last three methods ignore the prior, so Bartlett's paradox does not limit them. Their values
 #' are not on the scale of the others, and those of `"fractional"` compare only within one fit.
-#' Draws still come from the posterior under the fit's prior.
+#' Draws still come from the posterior under the fit's prior. For their limits with breaks, see
+#' [breaks_in()].
 #'
 #' @section `sampler`:
 #' | `sampler` | Source | Needs |
@@ -90,6 +102,9 @@
 #' * In a model that is not square, the conditional of \eqn{\beta} in Warne's samplers is normal or
 #'   matrix t only up to a determinant. A Metropolis step corrects for it, as does a weight in
 #'   `"chib"`.
+#' * Under [beta_linear()], Warne's samplers also try, at each step, to stretch or reflect the free
+#'   coefficients about their mode, with the other parameters integrated out. Without that move they
+#'   seldom reach the long tails of a relation that is normalised on a weak variable.
 #' * The 2004 paper leaves the spread of its candidate open; a pilot run sets it. Its \eqn{\tau}
 #'   takes twelve quantiles of the normal law, so that the candidate's density is exact. One spread
 #'   suits few posteriors, so `method = "importance"` does not use this candidate.

@@ -53,7 +53,8 @@ check_volatility_models <- function(fit, what) {
   if (length(blocks) > 0) {
     refuse("restrictions that differ by relation", "Restrict `beta` with `beta_in()` alone.")
   }
-  check_set_size(nrow(models), nrow(models))
+  # A model takes of the order of a second.
+  check_cost(rep(0.7, nrow(models)))
   n <- ncol(fit$design$y)
   columns <- n * fit$design$lags + ncol(fit$design$terms) + 2
   check_memory(

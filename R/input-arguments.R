@@ -3,7 +3,7 @@
 
 # Sizes past which a call is refused before anything is allocated.
 limits <- list(
-  series = 50, lags = 60, draws = 1e7, horizon = 1e4, models = 2e6, simulated_models = 5e3,
+  series = 50, lags = 60, draws = 1e7, horizon = 1e4, models = 2e6,
   threads = 1024, bytes = 8e9
 )
 

@@ -7,11 +7,12 @@
 #' @details
 #' The model is the most probable one of the rank; use [subset.cointbma()] to choose another.
 #' Settings that the prior averages over are averaged over here too. The draws come from the fit's
-#' `sampler`.
+#' `sampler` and `chains`. A warning says if those chains mix poorly in the centre or the tails of
+#' any parameter, by the rule in [cointbma_methods].
 #'
 #' Given \eqn{\beta}, each loading and coefficient is Student t and each variance inverse gamma.
-#' Under [prior_invariant()] they are instead normal given \eqn{\alpha} and \eqn{\Sigma}, and the
-#' variances are offered only where that prior is the same as the papers' (see [cointbma_methods]).
+#' Under [prior_reverting()] and [prior_invariant()] the former are instead normal given
+#' \eqn{\alpha} and \eqn{\Sigma}, and a variance is inverse gamma given \eqn{\Sigma} up to its scale.
 #' Given \eqn{\alpha} and \eqn{\Sigma}, the free elements of \eqn{\beta} are normal, up to a factor
 #' that is corrected for. A normalised \eqn{\beta} may have no moments, so none are given. Medians
 #' and intervals are those of the draws.
@@ -59,9 +60,13 @@ marginal_posterior <- function(fit, parameter = c("beta", "alpha"), rank = NULL,
   check_memory(100 * draws * nrow(cells), "These densities", "Ask for fewer `draws` or parameters.")
   mode <- normalised_mode(one, normalize)
   size <- ifelse(cells$array == "beta", nrow(mode$beta), ncol(one$design$y))
+  # The convergence check needs 100 draws a chain.
+  one$engine$chains <- min(one$engine$chains, draws %/% 100L)
+  plan <- plan_draws(one, draws)
   request <- list(
-    model = model_codes(one), points = plan_draws(one, draws)$point, normaliser = mode$normaliser,
-    resolution = 128, kind = match(cells$array, c("beta", "alpha", "coefficients", "sigma")),
+    model = model_codes(one), points = plan$point, chains = plan$chains,
+    normaliser = mode$normaliser, resolution = 128,
+    kind = match(cells$array, c("beta", "alpha", "coefficients", "sigma")),
     row = as.integer((cells$position - 1) %% size + 1),
     column = as.integer((cells$position - 1) %/% size + 1)
   )
@@ -73,6 +78,9 @@ marginal_posterior <- function(fit, parameter = c("beta", "alpha"), rank = NULL,
   free <- lengths(found$values) > 0
   check_any_free(any(free), one, parameter)
   found <- lapply(found, `[`, free)
+  if (isTRUE(one$engine[["is_chain"]]) || block_models(one)) {
+    check_tail_mixing(found$draws, plan$chain)
+  }
   cells <- take_rows(cells, free)
   keys <- cells[c("parameter", "equation", "variable")]
   quantiles <- vapply(found$draws, stats::quantile, numeric(3), band_probabilities(level))

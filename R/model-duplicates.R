@@ -41,20 +41,21 @@ restriction_facts <- function(restrictions, design) {
 }
 
 is_possible <- function(all, facts, exogeneity) {
-  allowed <- function(case) {
-    cell <- cbind(case, all$beta)
+  allowed <- function(case, beta) {
+    cell <- cbind(case, beta)
     all$rank >= facts$smallest[cell] & all$rank <= facts$largest[cell]
   }
   adjusting <- vapply(exogeneity, function(form) ncol(form$adjusting), 0L)
-  allowed(all$case) & allowed(all$after) & all$rank <= adjusting[all$exogeneity]
+  allowed(all$case, all$beta) & allowed(all$after, all$beta_after) &
+    all$rank <= adjusting[all$exogeneity]
 }
 
 # Keeps the plainest of the combinations that are one model, and counts them in `combinations`.
 # `void_beta` and `void_exogeneity` mark the models in which that hypothesis restricts nothing.
 merge_duplicates <- function(all, facts, exogeneity, n) {
-  plainer <- function(case) case - (facts$lacks_term[cbind(case, all$beta)] & all$change != 2)
-  case <- plainer(all$case)
-  after <- plainer(all$after)
+  plainer <- function(case, beta) case - (facts$lacks_term[cbind(case, beta)] & all$change != 2)
+  case <- plainer(all$case, all$beta)
+  after <- plainer(all$after, all$beta_after)
   cell <- cbind(case, all$beta)
   no_relations <- all$rank == 0
   # Known vectors cannot change, so a break in them is at most one in their mean.
@@ -63,11 +64,11 @@ merge_duplicates <- function(all, facts, exogeneity, n) {
   change[no_relations] <- 0L
 
   beta <- facts$twin[cell]
-  beta_after <- facts$twin[cbind(after, all$beta)]
+  beta_after <- facts$twin[cbind(after, all$beta_after)]
   void <- no_relations | (all$rank == n & facts$void_when_full[cell] & change == 0)
   beta[void] <- beta_after[void] <- 0
 
-  full <- all$rank == n & beta == 0 & after == case
+  full <- all$rank == n & beta == 0 & beta_after == 0 & after == case
   case[no_relations] <- case_at_rank_zero[case[no_relations]]
   case[full] <- case_at_full_rank[case[full]]
   after <- ifelse(change == 0 | full, case, after)

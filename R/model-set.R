@@ -57,6 +57,12 @@ model_set <- function(rank, lags, deterministic, structure, breaks, model_prior,
   all <- feature_combinations(rank, lags, deterministic, structure, breaks)
   facts <- restriction_facts(structure$beta, design)
   model_prior <- name_weights(model_prior, list(rank = rank, lags = lags))
+  if (isTRUE(breaks$change_beta) && !all(facts$single_span)) {
+    fail(
+      "With `change_beta = TRUE`, every hypothesis in `beta` must restrict all relations alike.",
+      "Use `beta_free()` and `beta_in()` alone, or keep the restrictions the same in both regimes."
+    )
+  }
   all <- take_rows(all, has_weight(labelled(all, structure), model_prior))
   possible <- is_possible(all, facts, structure$exogeneity)
   if (!any(possible)) {
@@ -69,12 +75,11 @@ model_set <- function(rank, lags, deterministic, structure, breaks, model_prior,
   left_out <- c(
     duplicate = sum(kinds$combinations) - sum(kinds$dates), impossible = sum(all$dates[!possible])
   )
-  simulated <- !facts$exact[cbind(kinds$case, kinds$beta)] |
-    (kinds$change > 0 & !facts$single_span[cbind(kinds$case, kinds$beta)])
+  report_void_breaks(take_rows(all, possible), kinds, facts)
   kinds <- labelled(kinds, structure)
   kinds$prior <- kind_probabilities(kinds, model_prior) / kinds$dates
   kinds$dates[kinds$prior == 0] <- 0
-  check_set_size(sum(kinds$dates), sum(kinds$dates[simulated]))
+  check_set_size(sum(kinds$dates))
 
   for (feature in names(structure)) {
     # A model in which several hypotheses come to nothing is evidence for none of them.
@@ -87,7 +92,8 @@ model_set <- function(rank, lags, deterministic, structure, breaks, model_prior,
         labels <- make.unique(c(names(structure[[feature]]), names(plain)), sep = "_")
         structure[[feature]] <- stats::setNames(c(structure[[feature]], plain), labels)
       }
-      kinds[[feature]][void] <- names(structure[[feature]])[found]
+      kinds[void, intersect(paste0(feature, c("", "_after")), names(kinds))] <-
+        names(structure[[feature]])[found]
     }
   }
 
@@ -99,6 +105,9 @@ model_set <- function(rank, lags, deterministic, structure, breaks, model_prior,
     models$break_at[kinds$change[rows] > 0] <- breaks$at
     models$break_type <- kinds$break_type[rows]
     models$deterministic_after <- as.character(kinds$deterministic_after[rows])
+    if (isTRUE(breaks$change_beta)) {
+      models$beta_after <- ifelse(kinds$change > 0, kinds$beta_after, NA_character_)[rows]
+    }
   }
   models$prior <- kinds$prior[rows]
   list(models = models, left_out = left_out, structure = structure)
@@ -110,27 +119,44 @@ labelled <- function(kinds, structure) {
   kinds$deterministic_after <- ifelse(kinds$change > 0, deterministic_cases[kinds$after], NA)
   kinds$break_type <- c(NA, "relation", "mean")[kinds$change + 1]
   kinds$beta <- names(structure$beta)[kinds$beta]
+  kinds$beta_after <- names(structure$beta)[kinds$beta_after]
   kinds$exogeneity <- names(structure$exogeneity)[kinds$exogeneity]
   kinds
 }
 
-check_set_size <- function(models, simulated = 0) {
-  cure <- "Cut it with fewer `lags`, ranks, cases or hypotheses, or with chosen break dates."
+check_set_size <- function(models) {
   if (models > limits$models) {
     size <- with_commas(c(models, limits$models))
-    fail(sprintf("The set has %s models; the limit is %s.", size[1], size[2]), cure)
-  }
-  if (simulated > limits$simulated_models) {
-    size <- with_commas(c(simulated, limits$simulated_models))
     fail(
-      sprintf("%s models need simulated evidence; the limit is %s.", size[1], size[2]),
-      c(cure, "Where it can state your hypothesis, `beta_in()` needs no simulation.")
+      sprintf("The set has %s models; the limit is %s.", size[1], size[2]),
+      "Cut it with fewer `lags`, ranks, cases or hypotheses, or with chosen break dates."
     )
   }
 }
 
+# Known vectors without a constant have nothing that a break in the relation could change.
+report_void_breaks <- function(all, kinds, facts) {
+  cell <- cbind(all$case, all$beta)
+  void <- all$change == 1 & all$case == 1 & all$after == 1 & all$rank > 0 &
+    facts$vectors[cell] & all$rank == facts$smallest[cell]
+  left <- paste(all$rank, all$beta)[void] %in% paste(kinds$rank, kinds$beta)[kinds$change > 0]
+  if (all(left)) {
+    return(invisible())
+  }
+  cause <- sprintf(
+    "At rank %d the relations are all known and have no constant, so no break can change them.",
+    all$rank[void][!left][1]
+  )
+  cure <- "To let a constant enter at the break, use `breaks_in(\"mean\")`."
+  if (any(kinds$change > 0)) {
+    return(tell(paste(cause, "Those models appear only without a break.", cure)))
+  }
+  warn(paste(cause, "No model in the set has a break."), cure, "cointbma_warning_no_break")
+}
+
 # Features as integers. `change` is 0 for no break, 1 for one in the relation and 2 for one in the
-# mean; `after` is the case after it; `dates` is how many models the row stands for.
+# mean; `after` and `beta_after` are the case and the restriction after it; `dates` is how many
+# models the row stands for.
 feature_combinations <- function(rank, lags, deterministic, structure, breaks) {
   cases <- match(deterministic, deterministic_cases)
   values <- list(
@@ -140,11 +166,14 @@ feature_combinations <- function(rank, lags, deterministic, structure, breaks) {
   check_set_size(prod(lengths(values)))
   values$switch <- c(FALSE, TRUE[isTRUE(breaks$change_deterministic)])
   values$change <- c(0L, match(breaks$type, c("relation", "mean")))
+  values$beta_after <- if (isTRUE(breaks$change_beta)) values$beta
   all <- cross(values)
+  all$beta_after <- all[["beta_after"]] %||% all$beta
   all$after <- ifelse(all$switch, case_after_switch[all$case], all$case)
   in_mean <- all$change == 2
   # A break in the mean always leaves a constant, so it has no switch to or from `none`.
   offered <- !all$switch | (all$change > 0 & all$after %in% cases & !(in_mean & all$case <= 2))
+  offered <- offered & (all$change == 1 | all$beta_after == all$beta)
   all$after[in_mean & all$case == 1] <- 2L
   all$dates <- ifelse(all$change > 0, as.double(length(breaks$at)), 1)
   take_rows(all, offered)
@@ -155,15 +184,18 @@ model_codes <- function(fit, rows = seq_len(nrow(fit$models))) {
   models <- take_rows(fit$models, rows)
   case <- match(models$deterministic, deterministic_cases)
   after <- match(models[["deterministic_after"]] %||% models$deterministic, deterministic_cases)
+  beta <- match(models$beta, names(fit$structure$beta))
+  beta_after <- match(models[["beta_after"]] %||% models$beta, names(fit$structure$beta))
   list(
     rank = models$rank,
     lags = models$lags,
     deterministic = case,
-    beta = match(models$beta, names(fit$structure$beta)),
+    beta = beta,
     exogeneity = match(models$exogeneity, names(fit$structure$exogeneity)),
     break_at = models$break_at,
     break_in_mean = as.integer(rep_len(models[["break_type"]] %||% NA, length(rows)) %in% "mean"),
-    deterministic_after = ifelse(is.na(after), case, after)
+    deterministic_after = ifelse(is.na(after), case, after),
+    beta_after = ifelse(is.na(beta_after), beta, beta_after)
   )
 }
 

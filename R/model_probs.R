@@ -177,7 +177,7 @@ feature_labels <- function(values, name, time) {
   } else {
     as.character(values)
   }
-  about_breaks <- startsWith(name, "break_") || name == "deterministic_after"
+  about_breaks <- startsWith(name, "break_") || endsWith(name, "_after")
   replace(labels, is.na(values), if (about_breaks) "no break" else "NA")
 }
 
@@ -249,7 +249,8 @@ cross_table <- function(x, down, across, name, digits) {
 # As `format_columns()`, with words for the features of models without a break.
 format_models <- function(table, digits, time) {
   text <- format_columns(table, digits, time)
-  for (name in intersect(names(table), c("break_at", "break_type", "deterministic_after"))) {
+  about_breaks <- c("break_at", "break_type", "deterministic_after", "beta_after")
+  for (name in intersect(names(table), about_breaks)) {
     text[[name]][is.na(table[[name]])] <- "-"
   }
   if ("break_time" %in% names(table)) {

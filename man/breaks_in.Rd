@@ -8,7 +8,8 @@ breaks_in(
   type = "relation",
   at = TRUE,
   change_deterministic = FALSE,
-  min_rows = NULL
+  min_rows = NULL,
+  change_beta = FALSE
 )
 }
 \arguments{
@@ -25,6 +26,10 @@ deterministic term at the break. The case can then switch between \code{"none"} 
 
 \item{min_rows}{A whole number: the fewest rows that each regime must explain. \code{NULL} for the
 number of series plus 2 in a search, and for 1 at chosen dates.}
+
+\item{change_beta}{\code{TRUE} or \code{FALSE}: whether a break in the relation may also lead from one
+hypothesis in \code{beta} to another, such as from \code{\link[=beta_free]{beta_free()}} to \code{\link[=beta_in]{beta_in()}}. Those two are the
+kinds allowed. \code{\link[=model_table]{model_table()}} then has the column \code{beta_after}.}
 }
 \value{
 A description of class \code{cointbma_breaks}.
@@ -37,11 +42,25 @@ defaults at chosen dates, pass the dates themselves.
 \details{
 A break's date is the last period of the first regime. The short run, the covariance, the rank
 and the space of the loadings are the same in both regimes. A restriction on \code{beta} holds in each
-regime. Forecasts use the second regime.
+regime, unless \code{change_beta = TRUE}. Forecasts use the second regime.
 
 A break in the relation can also rescale it, so a mere change in the speed of adjustment counts
 as one. A break in the mean leaves the loadings as they are.
+
+The methods \code{"bic"}, \code{"draper"} and \code{"fractional"} need a unique maximum of the likelihood. They
+leave out, with a message, the breaks that have none. They also overrate a break that leaves a
+regime few observations, and warn if such breaks have a probability above 0.1.
 }
+\section{The set of Strachan and van Dijk (2004)}{
+
+Their study of Australian money demand counts 80 models without a break: four ranks, five cases,
+velocity or a free relation, and income weakly exogenous or not. It counts 288 for each date, but
+does not list them. With \code{change_deterministic = TRUE} the cases make nine pairs, which gives
+144. Letting the restriction differ between the regimes as well, with \code{change_beta = TRUE}, gives
+288. These counts include impossible and repeated models; 97 for each date are distinct.
+\code{model_prior = "strachan2004"} weights each by the combinations that it stands for.
+}
+
 \examples{
 y <- log(us_macro[, c("consumption", "gdp")])
 fit <- cointbma(y, rank = 1, lags = 2, breaks = breaks_in("mean"), draws = 0)

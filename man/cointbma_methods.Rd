@@ -35,8 +35,17 @@ the reason. \code{vignette("methods", package = "cointbma")} compares them.
 The evidence is exact at rank 0 and, under \code{\link[=prior_reverting]{prior_reverting()}} and \code{\link[=prior_invariant]{prior_invariant()}}, for every
 model without blocks.
 Under \code{\link[=prior_warne]{prior_warne()}} and \code{\link[=prior_strachan2004]{prior_strachan2004()}} it is exact for \emph{square} models, whose
-\eqn{\beta} has one row to estimate for each series that adjusts, and for those that leave the
-space at most one free parameter. Under \code{\link[=prior_strachan2008]{prior_strachan2008()}}, \code{"auto"} is \code{"gelfand_dey"}.
+\eqn{\beta} has one row to estimate for each series that adjusts; at rank 1 if it has more rows;
+and for models that leave the space at most one free parameter. Under \code{\link[=prior_strachan2008]{prior_strachan2008()}},
+\code{"auto"} is \code{"gelfand_dey"}.
+
+Elsewhere \code{"auto"} uses importance sampling, and aims at a standard error of 0.04 or less. If
+\eqn{\beta} is free and has more rows than equations, as after a break, it integrates \eqn{\beta}
+out and samples the space of the loadings. For blocks it samples \eqn{\beta}, and spends the
+draws on the settings of the prior that carry weight.
+
+A set is refused if its marginal likelihoods are expected to take more than an hour of CPU time.
+\code{options(cointbma.time_limit)} sets that limit, in seconds.
 
 The first seven methods use a closed form where nothing is left to estimate, and
 \code{\link[=model_table]{model_table()}} then says \code{"exact"}. \code{\link[=model_probs]{model_probs()}} carries standard errors (s.e.) into the
@@ -47,7 +56,9 @@ rests on fewer than 100 effective draws, and its true error can be several times
 prior, so its weights are bounded. \code{"laplace"} integrates every other parameter exactly; it is
 good where all relations are well determined, and can be far out at ranks above the true one.
 \code{"chib"} has the standard error of Newey and West, which is large if \eqn{\beta} has many more
-rows than there are series that adjust. Under \code{\link[=prior_invariant]{prior_invariant()}} each of these
+rows than there are series that adjust. If the quarters of its chain disagree far beyond that
+error, their spread replaces it, as it does for \code{"savage_dickey"} and the 2008 prior.
+Under \code{\link[=prior_invariant]{prior_invariant()}} each of these
 estimates the one integral that the exact method finds by quadrature.
 
 Under \code{\link[=prior_strachan2008]{prior_strachan2008()}}, \code{"importance"} and \code{"gelfand_dey"} estimate the evidence relative
@@ -60,7 +71,8 @@ it warns whenever that is above 0.1.
 
 The last three methods ignore the prior, so Bartlett's paradox does not limit them. Their values
 are not on the scale of the others, and those of \code{"fractional"} compare only within one fit.
-Draws still come from the posterior under the fit's prior.
+Draws still come from the posterior under the fit's prior. For their limits with breaks, see
+\code{\link[=breaks_in]{breaks_in()}}.
 }
 
 \section{\code{sampler}}{
@@ -107,6 +119,9 @@ Otherwise \code{"auto"} sets its own effort.
 \item In a model that is not square, the conditional of \eqn{\beta} in Warne's samplers is normal or
 matrix t only up to a determinant. A Metropolis step corrects for it, as does a weight in
 \code{"chib"}.
+\item Under \code{\link[=beta_linear]{beta_linear()}}, Warne's samplers also try, at each step, to stretch or reflect the free
+coefficients about their mode, with the other parameters integrated out. Without that move they
+seldom reach the long tails of a relation that is normalised on a weak variable.
 \item The 2004 paper leaves the spread of its candidate open; a pilot run sets it. Its \eqn{\tau}
 takes twelve quantiles of the normal law, so that the candidate's density is exact. One spread
 suits few posteriors, so \code{method = "importance"} does not use this candidate.

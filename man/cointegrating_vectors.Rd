@@ -57,7 +57,8 @@ cointegrating_space(
 
 \item{normalize}{Character, or column numbers: one variable for each relation. Each has the
 coefficient 1 in its own relation and 0 in the others. \code{NULL} takes the first series, passing
-over any that restrictions rule out.}
+over any that restrictions rule out. If all models of the rank have the same \code{\link[=beta_linear]{beta_linear()}},
+\code{NULL} keeps the normalisation that it states, except for the space and with \code{classical = TRUE}.}
 
 \item{level}{A number between 0 and 1: the probability inside the interval.}
 

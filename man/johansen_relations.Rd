@@ -50,7 +50,8 @@
 
 \item{normalize}{Character, or column numbers: one variable for each relation. Each has the
 coefficient 1 in its own relation and 0 in the others. \code{NULL} takes the first series, passing
-over any that restrictions rule out.}
+over any that restrictions rule out. If all models of the rank have the same \code{\link[=beta_linear]{beta_linear()}},
+\code{NULL} keeps the normalisation that it states, except for the space and with \code{classical = TRUE}.}
 
 \item{...}{Further named arguments of the generic function.}
 

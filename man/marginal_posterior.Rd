@@ -60,11 +60,12 @@ without a bandwidth, and its moments are more precise than those of the draws.
 \details{
 The model is the most probable one of the rank; use \code{\link[=subset.cointbma]{subset.cointbma()}} to choose another.
 Settings that the prior averages over are averaged over here too. The draws come from the fit's
-\code{sampler}.
+\code{sampler} and \code{chains}. A warning says if those chains mix poorly in the centre or the tails of
+any parameter, by the rule in \link{cointbma_methods}.
 
 Given \eqn{\beta}, each loading and coefficient is Student t and each variance inverse gamma.
-Under \code{\link[=prior_invariant]{prior_invariant()}} they are instead normal given \eqn{\alpha} and \eqn{\Sigma}, and the
-variances are offered only where that prior is the same as the papers' (see \link{cointbma_methods}).
+Under \code{\link[=prior_reverting]{prior_reverting()}} and \code{\link[=prior_invariant]{prior_invariant()}} the former are instead normal given
+\eqn{\alpha} and \eqn{\Sigma}, and a variance is inverse gamma given \eqn{\Sigma} up to its scale.
 Given \eqn{\alpha} and \eqn{\Sigma}, the free elements of \eqn{\beta} are normal, up to a factor
 that is corrected for. A normalised \eqn{\beta} may have no moments, so none are given. Medians
 and intervals are those of the draws.

@@ -118,7 +118,9 @@ test_that("the criteria follow Johansen's likelihood, whatever the prior", {
 })
 
 test_that("a criterion leaves the posterior of the prior's grid as it is", {
-  grid <- function(...) cointbma(great_ratios(), 1, 2, "const", draws = 0, ...)$grid_weights
+  grid <- function(...) {
+    cointbma(great_ratios(), 1, 2, "const", prior = prior_invariant(), draws = 0, ...)$grid_weights
+  }
   expect_equal(grid(method = "bic"), grid())
 })
 
@@ -146,12 +148,12 @@ test_that("chains that mix poorly draw a warning", {
     lapply(list(coefficients = stats::rnorm(8e3), sigma = stats::rexp(8e3)), array, c(2, 2, 2e3))
   }
   chain <- rep(1:4, each = 500)
-  expect_silent(check_mixing(noise(), chain))
+  expect_silent(check_mixing(mixing_values(noise()), chain))
   apart <- sticky <- noise()
   apart$sigma[2, 2, 1:500] <- apart$sigma[2, 2, 1:500] + 2
-  expect_warning(check_mixing(apart, chain), "R-hat", class = "cointbma_warning_mixing")
+  expect_warning(check_mixing(mixing_values(apart), chain), "R-hat", class = "cointbma_warning_mixing")
   sticky$coefficients[1, 2, ] <- stats::arima.sim(list(ar = 0.95), 2000)
-  expect_warning(check_mixing(sticky, chain), class = "cointbma_warning_mixing")
+  expect_warning(check_mixing(mixing_values(sticky), chain), class = "cointbma_warning_mixing")
   expect_warning(
     cointbma(per_cent(), 1, 2, prior = prior_warne(), sampler = "metropolis", seed = 1),
     class = "cointbma_warning_mixing"
@@ -181,7 +183,10 @@ test_that("results do not depend on the threads, and serve forecasts and subsets
 test_that("a method or sampler that would answer for another prior is refused", {
   refused <- function(pattern, ...) expect_refusal(weighed(per_cent(), 1, 2, ...), pattern)
   linear <- beta_linear(c(1, 0, 0), cbind(c(0, 1, 0), c(0, 0, 1)))
-  refused("no exact evidence", "const", prior = prior_strachan2004(), method = "exact")
+  expect_refusal(
+    weighed(per_cent(), 2, 2, "const", prior = prior_strachan2004(), method = "exact"),
+    "no exact evidence"
+  )
   refused("no exact evidence", "const", beta = linear, method = "exact")
   for (method in c("exact", "laplace", "chib")) {
     refused("prior_strachan2008", "const", prior = prior_strachan2008(), method = method)

@@ -120,7 +120,33 @@ fn relation_space(fit: StoredFit, request: RelationRequest, control: Runner) -> 
     Ok(list!(basis = basis, variation = space.variation))
 }
 
+input! { struct LinearRestrictions<'a> { rank: usize, fixed: &'a [f64], directions: MatRef<'a> } }
+
+/// The arrays `alpha`, `beta` and `early_beta`, with one rank's draws in the restrictions' basis.
+fn identified_relations(fit: StoredFit, given: LinearRestrictions) -> Result<List> {
+    let (relations, draws) = (relations(fit, given.rank, &[])?, fit.draws);
+    let size = fit.data.layout.relation_rows() * given.rank;
+    require(
+        given.fixed.len() == size && given.directions.nrows() == size,
+        "fixed",
+    )?;
+    let mut arrays = [2, 3, 4].map(|i| {
+        let (rows, columns) = draws.shape.dimensions()[i];
+        let mut array = zeros(&[rows, columns, draws.len()]);
+        values_mut(&mut array).copy_from_slice(draws.arrays[i]);
+        array
+    });
+    relations.identify(
+        given.fixed,
+        given.directions,
+        arrays.each_mut().map(values_mut),
+    );
+    let [alpha, beta, early_beta] = arrays;
+    Ok(list!(alpha = alpha, beta = beta, early_beta = early_beta))
+}
+
 export! { estimates;
+    identified_relations(fit, restrictions),
     parameter_summaries(request, probabilities, control),
     residual_summaries(fit, probabilities, control),
     normalising_variables(fit, request, control),

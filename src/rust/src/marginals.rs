@@ -28,7 +28,7 @@ fn posterior_mode(problem: Problem, model: Model, point: Index, control: Runner)
 
 input! {
     struct MarginalRequest<'a> {
-        model: Model, points: Indices, normaliser: MatRef<'a>, resolution: usize,
+        model: Model, points: Indices, chains: usize, normaliser: MatRef<'a>, resolution: usize,
         kind: Indices, row: Indices, column: Indices,
     }
 }
@@ -53,6 +53,7 @@ fn marginal_posteriors(
     let request = Request {
         model: given.model,
         points: &given.points.0,
+        chains: given.chains,
         normaliser: given.normaliser,
         quantities: &Vec::from_iter(cells.map(quantity)),
         resolution: given.resolution,

@@ -12,15 +12,16 @@ pub struct Models(pub Vec<Model>);
 
 input! { Models, |
     rank: &[i32], lags: &[i32], deterministic: Indices, beta: Indices, exogeneity: Indices,
-    break_at: &[i32], break_in_mean: &[i32], deterministic_after: Indices,
+    break_at: &[i32], break_in_mean: &[i32], deterministic_after: Indices, beta_after: Indices,
 | {
     let model = |i: usize| {
         let case = |cases: &Indices| Deterministic::ALL.get(*cases.0.get(i)?).copied();
         let count = |values: &[i32]| usize::try_from(*values.get(i)?).ok();
         let kind = [BreakKind::Relation, BreakKind::Mean].get(count(break_in_mean)?)?;
         let (at, after) = (count(break_at).filter(|&at| at > 0), case(&deterministic_after)?);
+        let restriction = *beta_after.0.get(i)?;
         let family = Family {
-            change: at.map(|at| Break { at, kind: *kind, deterministic: after }),
+            change: at.map(|at| Break { at, kind: *kind, deterministic: after, restriction }),
             lags: count(lags).filter(|&lags| lags > 0)?,
             deterministic: case(&deterministic)?,
             restriction: *beta.0.get(i)?,

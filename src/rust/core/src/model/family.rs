@@ -49,6 +49,8 @@ pub struct Break {
     pub kind: BreakKind,
     /// The case after the break, which must have the same unrestricted terms as the one before.
     pub deterministic: Deterministic,
+    /// The restriction after the break. If it is another, both must be a single span.
+    pub restriction: usize,
 }
 
 /// Everything about a model but its rank. Models that share it share all their matrices.
@@ -185,7 +187,19 @@ impl Structure {
             let (kind, case) = (change.kind as usize, change.deterministic as usize);
             content.extend([change.at, kind, case].map(count));
         }
-        for block in &self.restrictions[family.restriction].0[family.deterministic as usize] {
+        let blocks = |restriction: usize, case: Deterministic| {
+            &self.restrictions[restriction].0[case as usize]
+        };
+        let later = family
+            .change
+            .filter(|change| change.restriction != family.restriction);
+        let later = later
+            .iter()
+            .flat_map(|change| blocks(change.restriction, change.deterministic));
+        for block in blocks(family.restriction, family.deterministic)
+            .iter()
+            .chain(later)
+        {
             let (kind, relations) = match block.span {
                 Span::Rest(_) => (0, 0),
                 Span::Shared(relations, _) => (1, relations),

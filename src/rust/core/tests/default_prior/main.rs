@@ -39,6 +39,7 @@ fn model(case: Deterministic, rank: usize) -> Plain {
 
 fn with_break(mut plain: Plain, kind: BreakKind, deterministic: Deterministic) -> Plain {
     plain.family.change = Some(Break {
+        restriction: 0,
         at: 4,
         kind,
         deterministic,

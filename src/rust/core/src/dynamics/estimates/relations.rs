@@ -157,6 +157,55 @@ impl<'a> Relations<'a> {
         Ok(Normalised { stacked: stacked? })
     }
 
+    /// Rewrites the draws of this rank in copies of the arrays `alpha`, `beta` and `early_beta`, in
+    /// the basis where the stacked relations are `fixed` plus a combination of `directions`.
+    pub fn identify(&self, fixed: &[f64], directions: MatRef<'_>, mut out: [&mut [f64]; 3]) {
+        let (rank, rows, free) = (self.rank, fixed.len() / self.rank, directions.ncols());
+        let last = free + rank * rank;
+        // The relations in that basis, built from their parameters to keep the restrictions exact.
+        let identified = |beta: MatRef<'_>| {
+            let entry = |i: usize, j: usize| match j.checked_sub(free) {
+                None => -directions[(i, j)],
+                Some(_) if j == last => fixed[i],
+                Some(k) => f64::from(k / rank == i / rows) * beta[(i % rows, k % rank)],
+            };
+            let root = triangular_factor(Mat::from_fn(fixed.len(), last + 1, entry).as_ref());
+            let mut solution = root.submatrix(0, last, last, 1).to_owned();
+            solve_upper(root.submatrix(0, 0, last, last), solution.as_mut());
+            let moved = mul(directions, solution.subrows(0, free));
+            let rotation = Mat::from_fn(rank, rank, |i, j| solution[(free + j * rank + i, 0)]);
+            let stacked = |i: usize, j: usize| fixed[j * rows + i] + moved[(j * rows + i, 0)];
+            (Mat::from_fn(rows, rank, stacked), rotation)
+        };
+        for &index in &self.chosen {
+            let var = self.draws.get(index);
+            let (beta, rotation) = identified(var.beta);
+            let alpha = solve_right(var.alpha, rotation.transpose());
+            // Rows that a break leaves alone must stay equal to the last digit.
+            let early = var.early.map(|(_, old)| {
+                let own = identified(old).0;
+                let pick = |i: usize| {
+                    if old.row(i) == var.beta.row(i) {
+                        &beta
+                    } else {
+                        &own
+                    }
+                };
+                Mat::from_fn(rows, rank, |i, j| pick(i)[(i, j)])
+            });
+            for (array, matrix) in out.iter_mut().zip([alpha.ok(), Some(beta), early]) {
+                let start = index * array.len() / self.draws.len();
+                let entries = matrix
+                    .iter()
+                    .flat_map(|x| x.col_iter().flat_map(|column| column.iter()));
+                array[start..]
+                    .iter_mut()
+                    .zip(entries)
+                    .for_each(|(slot, x)| *slot = *x);
+            }
+        }
+    }
+
     /// Unlike the constant and trend themselves, their changes are known even where the same terms
     /// are unrestricted.
     fn shifts(&self, var: &Var<'_>) -> Mat {

@@ -23,7 +23,8 @@ pub enum InformationCriterion {
     Fractional,
 }
 
-/// The approximate log evidence of each model. Its error is unknown.
+/// The approximate log evidence of each model. Its error is unknown. It is NaN for a model
+/// with a break whose likelihood has no unique maximum.
 pub fn evidence(
     problem: &Problem<'_>,
     models: &[Model],
@@ -49,7 +50,23 @@ pub fn evidence(
             system.short + system.long - conditioned_on(&regression),
         ))
     };
-    let maxima: Vec<_> = models.par_iter().map(maximise).collect::<Result<_>>()?;
+    let allowing_breaks = |model: &Model| match maximise(model) {
+        Err(Error::Invalid(_) | Error::Numerical(_)) if model.family.change.is_some() => {
+            let (log_likelihood, parameters) = (f64::NAN, 0);
+            Ok((
+                Maximum {
+                    log_likelihood,
+                    parameters,
+                },
+                0,
+            ))
+        }
+        found => found,
+    };
+    let maxima: Vec<_> = models
+        .par_iter()
+        .map(allowing_breaks)
+        .collect::<Result<_>>()?;
     let (series, rows) = (problem.data.layout.series, problem.data.observations());
     let training = series + maxima.iter().map(|maximum| maximum.1).max().unwrap_or(0);
     if criterion == InformationCriterion::Fractional && rows <= training {

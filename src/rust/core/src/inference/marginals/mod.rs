@@ -11,6 +11,7 @@ use crate::inference::api::{Sampling, SystemDraw};
 use crate::inference::beta_kernel::affine::{Affine, FreeParameters, PriorFactor, is_identified};
 use crate::inference::beta_kernel::conditional::GivenBeta;
 use crate::inference::beta_kernel::derived::in_relations;
+use crate::inference::driver::chain_of;
 use crate::inference::samplers::run::ChainRun;
 use crate::linalg::{
     Mat, MatRef, Scale, complement, invert, mul, orthonormal_basis, selection, solve, solve_lower,
@@ -38,6 +39,7 @@ pub struct Request<'a> {
     pub model: Model,
     /// The point of the prior's grid for each draw.
     pub points: &'a [usize],
+    pub chains: usize,
     /// beta is normalised so that this matrix's transpose times it is the identity, unless its
     /// restrictions identify it.
     pub normaliser: MatRef<'a>,
@@ -57,15 +59,22 @@ pub fn marginal_posteriors(
     let regression = Regressions::new(problem, &[model], control)?.of(&model.family)?;
     let (system, rank) = (&regression.system, model.rank - regression.system.known);
     let mut terms: Vec<Vec<Term>> = vec![Vec::new(); request.points.len()];
-    for point in 0..problem.prior.grid_size() {
-        let places = request.points.iter().zip(&mut terms);
-        let slots: Vec<_> = places.filter(|slot| *slot.0 == point).collect();
+    let (size, count) = (problem.prior.grid_size(), request.points.len());
+    for task in 0..size * request.chains {
+        let (point, chain) = (task % size, task / size);
+        let is_own =
+            |i: usize| request.points[i] == point && chain_of(i, count, request.chains) == chain;
+        let slots: Vec<_> = terms
+            .iter_mut()
+            .enumerate()
+            .filter(|slot| is_own(slot.0))
+            .collect();
         if slots.is_empty() {
             continue;
         }
         let posterior = Posterior::new(system, problem.prior.grid_point(point));
         let mut laws = Laws::new(&regression, &posterior, engine.form_in(system), request)?;
-        let rng = &mut seed.derive("marginals").stream(point);
+        let rng = &mut seed.derive("marginals").stream(task);
         let sampler = engine.sampler(&posterior, rank, rng, control)?;
         let mut run = ChainRun::new(sampler, system, rank, rng, control);
         let found = run.collect(slots.len(), |draw, _| laws.at(draw))?;

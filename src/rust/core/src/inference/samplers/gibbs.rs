@@ -1,6 +1,7 @@
 //! Warne's (2006) Gibbs samplers of Propositions 1 and 5, for `vec(beta) = h + H psi`.
 
 use super::START_SPREAD;
+use super::tails::TailMove;
 use crate::Result;
 use crate::inference::api::{Sampler, ShortRunSampler, SystemDraw};
 use crate::inference::beta_kernel::affine::{Affine, FreeParameters, PriorFactor};
@@ -32,6 +33,7 @@ pub struct Gibbs {
     relations: FreeParameters,
     prior: Option<PriorFactor>,
     short_run: ShortRunSampler,
+    tails: Option<TailMove>,
     state: SystemDraw,
     proposal: Mat,
     /// The loadings above what the relations must explain; the same transposed; the same in units
@@ -69,6 +71,7 @@ impl Gibbs {
             relations: FreeParameters::new(set, levels)?,
             prior: PriorFactor::new(system, posterior.metric_root(), rank),
             short_run: ShortRunSampler::new(posterior),
+            tails: TailMove::new(posterior, &mode)?,
             state: SystemDraw::new(system, rank),
             proposal: mode,
             stacked: Mat::zeros(rank + rows, n),
@@ -140,6 +143,9 @@ impl Sampler for Gibbs {
             std::mem::swap(&mut state.beta, &mut self.proposal);
         }
         self.short_run.complete(state, rng);
+        if let Some(tails) = &mut self.tails {
+            tails.step(state, rng);
+        }
         draw.coefficients.copy_from(&state.coefficients);
         draw.covariance_root.copy_from(&state.covariance_root);
         draw.beta.copy_from(&state.beta);

@@ -7,6 +7,7 @@ pub mod gibbs;
 pub mod marginal_gibbs;
 pub mod run;
 pub mod scale_density;
+mod tails;
 
 /// The length of a simulation.
 #[derive(Clone, Copy, Debug, Default)]

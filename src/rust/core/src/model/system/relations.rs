@@ -35,10 +35,13 @@ impl RelationColumns {
 
     pub fn new(problem: &Problem<'_>, family: &Family, width: usize) -> Result<Self> {
         let frame = Coordinates::new(problem, family);
-        let cases = &problem.structure.restrictions[family.restriction].0;
+        let cases = |restriction: usize| &problem.structure.restrictions[restriction].0;
+        let later = family
+            .change
+            .map_or(family.restriction, |change| change.restriction);
         let (early, late) = (
-            &cases[frame.early.case as usize],
-            &cases[frame.late.case as usize],
+            &cases(family.restriction)[frame.early.case as usize],
+            &cases(later)[frame.late.case as usize],
         );
         if early.is_empty() || early.len() != late.len() {
             return Err(Error::Invalid(
