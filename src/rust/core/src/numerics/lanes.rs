@@ -2,19 +2,12 @@
 //!
 //! A slice of [`Lane`]s holds one column-major matrix in each lane.
 
-use super::elementary;
+use super::{elementary, vectorised};
 use crate::linalg::{Mat, MatRef};
 use crate::numerics::random::{Rng, normal};
 use std::ops::{Add, Div, Mul, Range, Sub};
 
 pub const LANES: usize = 8;
-
-/// Runs an `#[inline(always)]` closure with the processor's widest vector instructions. Given to
-/// `dispatch` directly, a closure is called through a shim that may be compiled without them.
-#[inline(always)]
-pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
-    pulp::Arch::new().dispatch(work)
-}
 
 /// One number for each of several independent problems.
 #[derive(Clone, Copy, Debug, Default)]

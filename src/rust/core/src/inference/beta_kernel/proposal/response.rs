@@ -6,10 +6,9 @@
 
 use crate::inference::beta_kernel::target::{Batch, LaneBuffers, SpaceFactor, Target};
 use crate::linalg::{Mat, invert_upper, mul};
-use crate::numerics::lanes::{
-    Lane, Map, add_scaled, broadcast, dot, log_product, orthonormalise, vectorised,
-};
+use crate::numerics::lanes::{Lane, Map, add_scaled, broadcast, dot, log_product, orthonormalise};
 use crate::numerics::random::Rng;
+use crate::numerics::vectorised;
 
 /// Keeps the forms positive definite where the other relations span some of this one's directions.
 const RIDGE: f64 = 1e-8;

@@ -2,7 +2,8 @@
 
 use super::ScaleMixture;
 use crate::numerics::elementary;
-use crate::numerics::lanes::{Lane, Map, log_product, orthonormalise, vectorised};
+use crate::numerics::lanes::{Lane, Map, log_product, orthonormalise};
+use crate::numerics::vectorised;
 
 /// Nodes of zero on both sides of a function, for the differences in [`accumulate`].
 const PADDING: usize = 3;
