@@ -10,7 +10,7 @@ check_sample <- function(data, lags, weights = NULL) {
   design <- sample_design(data, lags, rows)
   # With no tolerance, columns stay in order, so the first small diagonal marks the first column
   # that those before it explain.
-  triangle <- qr.R(qr(design$columns, tol = 0))
+  triangle <- qr_triangle(design$columns)
   size <- sqrt(colSums(triangle^2))
   negligible <- pmax(1e-8 * size, design$rounding * sqrt(length(rows)))
   first <- which(abs(diag(triangle)) <= negligible)[1]
@@ -24,6 +24,11 @@ check_sample <- function(data, lags, weights = NULL) {
   invisible(data)
 }
 
+# R's own decomposition is the quicker to call, but Ctrl-C cannot stop it.
+qr_triangle <- function(x) {
+  if (length(x) * as.double(ncol(x)) < 1e8) qr.R(qr(x, tol = 0)) else core_triangular_factor(x)
+}
+
 # An identity that holds only up to the rounding of the data passes for a relation with tiny errors.
 # A covariance holds the square of their relative size, so below 1e-5 the draws lose their digits.
 check_shocks_differ <- function(data, design, triangle, rows) {
@@ -32,7 +37,7 @@ check_shocks_differ <- function(data, design, triangle, rows) {
   later <- changes[1]:ncol(triangle)
   lags_first <- triangle[later, c(setdiff(later, changes), changes), drop = FALSE]
   last <- length(later) - length(changes) + seq_along(changes)
-  shocks <- qr.R(qr(lags_first, tol = 0))[last, last, drop = FALSE]
+  shocks <- qr_triangle(lags_first)[last, last, drop = FALSE]
   found <- svd(shocks / rep(sqrt(colSums(shocks^2)), each = length(changes)), nu = 0)
   smallest <- found$d[length(changes)]
   if (smallest < 1e-5) {

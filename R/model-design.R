@@ -51,11 +51,14 @@ with_long_run_exog <- function(data, long_run_exog) {
 
 # The design of checked data, which must identify the largest model.
 checked_design <- function(data, lags) {
-  design <- new_design(data, lags)
+  check_design(data, new_design(data, lags))
+}
+
+check_design <- function(data, design) {
   regressors <- data
   regressors$y <- design$y
   regressors$exog <- do.call(cbind, exog_terms(data, interpolated(data$exog)))
-  check_sample(regressors, max(lags), design[["weights"]])
+  check_sample(regressors, design$lags, design[["weights"]])
   design
 }
 

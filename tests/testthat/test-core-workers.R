@@ -33,3 +33,26 @@ test_that("under a plan, tasks run on the workers, in order, and share the threa
   expect_error(map_tasks(3, scaled, by = 10), "Task 3 failed")
   expect_equal(unlist(map_batches(1:3, all_scaled, by = 2)), c(2, 4, 6))
 })
+
+test_that("a worker keeps to its allowance, and a failed task stops the others", {
+  skip_if_not_installed("future")
+  skip_if_not(future::supportsMulticore())
+  withr::local_options(cointbma.threads = NULL)
+  before <- future::plan(future::multicore, workers = I(2))
+  on.exit(future::plan(before), add = TRUE)
+  expect_identical(future::value(future::future(resolve_threads(NULL))), 1L)
+
+  ending <- withr::local_tempfile()
+  work <- function(task, ending, threads) {
+    if (task == 2) {
+      stop("Task 2 failed.")
+    }
+    fit <- johansen(great_ratios(), lags = 2, rank = 1, bootstrap = 0)
+    outcome <- try(impulse_response(fit, 1, bootstrap = 5e5, seed = 1), silent = TRUE)
+    writeLines(if (is.character(outcome)) outcome else "finished", ending)
+  }
+  expect_error(map_tasks(1:2, work, ending = ending), "Task 2 failed")
+  # Both workers are free again once two more futures have run at once.
+  future::value(list(future::future(Sys.sleep(0.2)), future::future(1)))
+  expect_match(readLines(ending), "cancelled", all = FALSE)
+})

@@ -2,6 +2,7 @@
 
 use crate::convert::*;
 use cointbma_core::Result;
+use cointbma_core::control::require_memory;
 use cointbma_core::dynamics::var::{Draws, DrawsMut, Shape};
 use cointbma_core::inference::stochastic_volatility::{Paths, state_count, step_count};
 use cointbma_core::linalg::{Mat, MatRef};
@@ -146,6 +147,8 @@ pub fn draws_to_r(
     let mut arrays = shape
         .dimensions()
         .map(|(rows, columns)| zeros(&[rows, columns, count]));
+    // Room for the lists that tell each thread where its draws go.
+    require_memory(400 * count)?;
     fill(&mut DrawsMut {
         shape,
         arrays: arrays.each_mut().map(values_mut),

@@ -4,6 +4,7 @@ use crate::numerics::random::Seed;
 use crate::{Error, Result};
 use rand::distr::Distribution;
 use rand::distr::weighted::WeightedIndex;
+use std::collections::BTreeMap;
 
 /// A model, by its position in the set, and a point of the prior's grid.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -25,12 +26,12 @@ pub fn allocate(
     let models = WeightedIndex::new(probabilities).map_err(invalid)?;
     let size = grid_weights.len() / probabilities.len();
     let mut rng = seed.derive("allocation").stream(0);
+    let mut grids = BTreeMap::new();
     let pick = |_| {
         let model = models.sample(&mut rng);
         let weights = &grid_weights[model * size..][..size];
-        let point = WeightedIndex::new(weights)
-            .map_err(invalid)?
-            .sample(&mut rng);
+        let grid = (grids.entry(model)).or_insert_with(|| WeightedIndex::new(weights));
+        let point = grid.as_ref().map_err(|&e| invalid(e))?.sample(&mut rng);
         Ok(Cell { model, point })
     };
     (0..count).map(pick).collect()

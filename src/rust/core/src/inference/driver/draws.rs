@@ -10,6 +10,7 @@ use crate::model::Model;
 use crate::model::system::{Posterior, Problem, Regressions};
 use crate::numerics::random::Seed;
 use rayon::prelude::*;
+use std::collections::BTreeMap;
 
 /// Which draws to make.
 #[derive(Clone, Copy, Debug)]
@@ -51,22 +52,26 @@ pub fn draw_with_extras(
     let regressions = Regressions::new(problem, plan.models, control)?;
     let count = plan.cells.len();
     control.expect(count);
-    let mut slots: Vec<_> = (plan.cells.iter().zip(out.slots()).enumerate())
-        .map(|(i, (cell, slot))| {
-            let own = extras.iter_mut().map(|rest| {
-                let size = rest.len() / (count - i);
-                let own;
-                (own, *rest) = std::mem::take(rest).split_at_mut(size);
-                own
-            });
-            let point = (!engine.spans_grid()).then_some(cell.point);
-            let chain = (cell.model, point, chain_of(i, count, plan.chains));
-            (chain, cell.point, slot, own.collect::<Vec<_>>())
-        })
-        .collect();
-    slots.sort_by_key(|slot| (slot.0, slot.1));
-    let runs: Vec<_> = slots
-        .chunk_by_mut(|a, b| a.0 == b.0)
+    // Dealt into chains one by one, because a sort of millions could not be interrupted.
+    let mut chains: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    for (i, (cell, slot)) in plan.cells.iter().zip(out.slots()).enumerate() {
+        control.check()?;
+        let own = extras.iter_mut().map(|rest| {
+            let size = rest.len() / (count - i);
+            let own;
+            (own, *rest) = std::mem::take(rest).split_at_mut(size);
+            own
+        });
+        let point = (!engine.spans_grid()).then_some(cell.point);
+        let chain = (cell.model, point, chain_of(i, count, plan.chains));
+        let draw = (cell.model, cell.point, slot, own.collect::<Vec<_>>());
+        chains.entry(chain).or_default().push(draw);
+    }
+    if engine.spans_grid() {
+        (chains.values_mut()).for_each(|chain| chain.sort_by_key(|draw| draw.1));
+    }
+    let runs: Vec<_> = chains
+        .values_mut()
         .flat_map(|chain| chain.chunks_mut(engine.run_length()))
         .collect();
     let seed = seed.derive("draws");
@@ -74,7 +79,7 @@ pub fn draw_with_extras(
         .with_max_len(1)
         .enumerate()
         .try_for_each(|(task, run)| {
-            let ((model, ..), point, ..) = run[0];
+            let (model, point, ..) = run[0];
             let model = plan.models[model];
             let mut rng = seed.stream(task);
             let regression = regressions.of(&model.family)?;

@@ -4,4 +4,4 @@ mod layout;
 mod moments;
 
 pub use layout::{Data, Layout};
-pub use moments::Moments;
+pub use moments::{Moments, factor_in_blocks};

@@ -71,13 +71,29 @@ impl Moments {
     }
 }
 
+/// How many rows to absorb between checks for an interrupt.
+fn block_rows(width: usize) -> usize {
+    (100_000_000 / (width * width).max(1)).clamp(8, 128)
+}
+
+/// An upper triangular `R` with `R'R = x'x`, by steps that can be interrupted.
+pub fn factor_in_blocks(x: MatRef<'_>, control: &Control) -> Result<Mat> {
+    let (mut factor, size) = (Mat::zeros(x.ncols(), x.ncols()), block_rows(x.ncols()));
+    for start in (0..x.nrows()).step_by(size) {
+        control.check()?;
+        let mut block = x.subrows(start, size.min(x.nrows() - start)).to_owned();
+        absorb_rows(factor.as_mut(), block.as_mut());
+    }
+    Ok(factor)
+}
+
 /// Adds rows of the data to a factor.
 fn absorb(data: &Data<'_>, rows: Range<usize>, factor: &mut Mat, control: &Control) -> Result<()> {
-    const BLOCK: usize = 128;
+    let size = block_rows(factor.ncols());
     let origin = data.origin(data.sample().start);
-    for start in rows.clone().step_by(BLOCK) {
+    for start in rows.clone().step_by(size) {
         control.check()?;
-        let mut block = data.columns(start..rows.end.min(start + BLOCK));
+        let mut block = data.columns(start..rows.end.min(start + size));
         for (j, offset) in origin.iter().enumerate() {
             block.col_mut(j).iter_mut().for_each(|x| *x -= offset);
         }
