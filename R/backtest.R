@@ -203,7 +203,7 @@ report_problems <- function(test) {
     fail("No model gave a forecast at any origin.", first(which(problems$type == "error")))
   }
   for (type in unique(problems$type)) {
-    caution(
+    warn(
       problem_counts(test, type),
       c(first(which(problems$type == type)), "The element `problems` lists them all."),
       class = "cointbma_backtest_problem"

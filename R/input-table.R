@@ -201,7 +201,7 @@ check_not_spliced <- function(x, arg) {
   kept <- setdiff(seq_len(NROW(x) + length(omitted)), omitted)
   inner <- omitted[omitted > min(kept) & omitted < max(kept)]
   if (length(inner) > 0) {
-    caution(
+    warn(
       sprintf("`na.omit()` removed row %d from the middle of `%s`.", min(inner), arg),
       "The rows on either side are treated as consecutive. Fill in missing values instead."
     )

@@ -162,7 +162,7 @@ check_no_gaps <- function(stamp, found) {
   # Data that run through weekends are not expected to pause at all.
   pauses <- which(found$steps > if (found$unit == "day") 1 else 1 + holiday_days[["quiet"]])
   if (length(pauses) > 0) {
-    caution(
+    warn(
       sprintf("Days are skipped in %s: %s.", stamp$source, describe_gaps(stamp, found, pauses)),
       "They are taken to be holidays, so the rows on either side count as consecutive."
     )

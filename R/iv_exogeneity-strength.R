@@ -54,11 +54,11 @@ iv_weak_note <- function(strength) {
 
 iv_caution_strength <- function(strength) {
   for (note in iv_omitted_note(strength, 0.001)) {
-    caution(note, iv_omitted_cure, class = "cointbma_warning_omitted_regressors")
+    warn(note, iv_omitted_cure, class = "cointbma_warning_omitted_regressors")
   }
   note <- iv_weak_note(strength)
   if (!is.null(note)) {
-    caution(
+    warn(
       note, "The results will lean on the prior. Find better instruments, or try values of `beta`.",
       class = "cointbma_warning_weak_instruments"
     )

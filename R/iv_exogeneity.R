@@ -258,7 +258,7 @@ iv_caution_accuracy <- function(x) {
   draws <- nrow(x$draws$free)
   error <- max(x$tests$error)
   if (x$simulation$ess < min(draws / 10, 400) || error > 0.25) {
-    caution(
+    warn(
       sprintf(
         "The simulation is imprecise: %s are worth %.0f, and log Bayes factors err by %.2f.",
         counted(draws, "draw"), x$simulation$ess, error

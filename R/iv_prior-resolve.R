@@ -44,7 +44,7 @@ iv_caution_units <- function(prior, sample, terms, stated) {
   added <- (prior$nu0 - length(sample$blocks) - 1) * diag(prior$errors)
   ratio <- added / vapply(sample$equations, stats::deviance, 0)
   if (max(ratio) > 3) {
-    caution(sprintf(
+    warn(sprintf(
       "The prior's error variance for %s outweighs the residuals %.0f times, and will inflate it.",
       quoted(names(which.max(ratio))), max(ratio)
     ), cure)
@@ -54,7 +54,7 @@ iv_caution_units <- function(prior, sample, terms, stated) {
   ))
   far <- which(abs(estimates - prior$mean) > 3 * prior$sd & !stated)
   if (length(far) > 0) {
-    caution(sprintf(
+    warn(sprintf(
       "Least squares gives %s the coefficient %.3g, but its prior standard deviation is %.3g.",
       quoted(terms$term[far[1]]), estimates[far[1]], prior$sd[far[1]]
     ), cure)

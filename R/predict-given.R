@@ -132,7 +132,7 @@ condition_plan <- function(plan, given, observed, reweight, run) {
     "the %s are worth %s", counted(count, "draw"), with_commas(round(plan$effective_draws))
   )
   if (plan$effective_draws < min(400, count / 2)) {
-    caution(
+    warn(
       sprintf("Few draws make `given` likely: after reweighting, %s.", worth),
       c(
         "The result is imprecise. Check that the path is in the levels and units of the data.",

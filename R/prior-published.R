@@ -132,7 +132,7 @@ check_prior_scale <- function(fit) {
     parts <- vapply(share, function(ratio) {
       sprintf("%s (up to %s times)", quoted(series[ratio > 1]), with_commas(signif(max(ratio), 2)))
     }, "")
-    caution(
+    warn(
       sprintf(
         "The prior's scale outweighs the data on %s.",
         paste(names(share), "of", parts, collapse = ", and on ")

@@ -147,7 +147,7 @@ dated_series <- function(columns, rows, time, name) {
   if (is.null(long)) {
     check_columns_agree(dates$others, stamp, rows, name)
   } else {
-    caution(conditionMessage(long))
+    warn(conditionMessage(long))
   }
   label <- names(columns)[dates$hold]
   if (length(label) > 1 || !nzchar(label)) {

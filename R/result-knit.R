@@ -31,7 +31,10 @@ fit_markdown <- function(fit, digits = 3) {
   }
   attr(best, "heading") <- if (nrow(models) > 5) "The five most probable models" else "The models"
   overview <- escape_markdown(c(describe_fit(fit), describe_set(fit, models)), code = TRUE)
-  findings <- escape_markdown(fit_findings(fit, models, margins), code = TRUE)
+  checks <- run_checks(fit)
+  failed <- Filter(function(check) isFALSE(check$passed), checks)
+  alarms <- if (length(failed) > 0) sprintf("Failed checks: %s.", toString(names(failed)))
+  findings <- escape_markdown(c(fit_findings(fit, models, margins, checks), alarms), code = TRUE)
   paste(
     c(
       "", "", paste0(overview, "  "), "", paste(findings, collapse = " "), tables,
@@ -177,11 +180,4 @@ escape_markdown <- function(text, code = FALSE) {
 escape_cells <- function(text) {
   escaped <- gsub("(['\"])", "\\\\\\1", escape_markdown(text))
   ifelse(grepl("^\\[[-+.e0-9]+, [-+.e0-9]+\\]$", text), text, escaped)
-}
-
-fit_findings <- function(fit, models, margins) {
-  c(
-    rank_verdict(margins[["rank"]], ncol(fit$data$y)), rank_zero_note(models, names(margins)),
-    break_verdict(models, fit$data$time), evidence_note(models, margins)
-  )
 }

@@ -2,7 +2,8 @@
 #'
 #' Both show what the data say about each feature that differs between the models, with the prior
 #' probability beside the posterior. `print()` also lists the best models, and reports any evidence
-#' that was simulated or whose numerical error is above 0.001.
+#' that was simulated or whose numerical error is above 0.001. It ends with one line for each of the
+#' [model_checks()] that the fit fails.
 #'
 #' @details
 #' Johansen's test picks a rank, given the lags and deterministic terms. Here each rank gets a
@@ -39,26 +40,34 @@ fit_lines <- function(fit) {
   features <- shown_features(models)
   margins <- lapply(stats::setNames(nm = features), sum_probabilities, models = models)
   top <- c(wrap_lines(c(describe_fit(fit), describe_set(fit, models))), "")
-  findings <- wrap_lines(c(
-    rank_verdict(margins[["rank"]], ncol(fit$data$y)), rank_zero_note(models, features),
-    break_verdict(models, time),
-    evidence_note(models, margins)
-  ))
+  checks <- run_checks(fit)
+  findings <- wrap_lines(fit_findings(fit, models, margins, checks))
+  alarms <- wrap_lines(failed_check_lines(checks))
   best <- utils::head(order(models$posterior, decreasing = TRUE), 5)
   key <- c("", wrap_lines(fit_key(models)))
   layouts <- data.frame(
-    values = c(6, 6, 6, 6, 5, 4, 3), best = c(5, 4, 3, 3, 3, 3, 3), key = 1:7 <= 3
+    values = c(6, 6, 6, 6, 5, 4, 3, 3), best = c(5, 4, 3, 3, 3, 3, 3, 0), key = 1:8 <= 3
   )
   for (i in seq_len(nrow(layouts))) {
     blocks <- Map(margin_block, margins, features, list(time), layouts$values[i])
+    shown <- utils::head(best, layouts$best[i])
     lines <- c(
       top, side_by_side(blocks), findings,
-      best_models(models, utils::head(best, layouts$best[i]), features, time),
+      if (length(shown) > 0) best_models(models, shown, features, time), alarms,
       if (layouts$key[i]) key
     )
     if (length(lines) <= screen_lines) break
   }
   lines
+}
+
+fit_findings <- function(fit, models, margins, checks) {
+  explosive <- isFALSE(checks[["explosive roots"]]$passed)
+  c(
+    rank_verdict(margins[["rank"]], ncol(fit$data$y), explosive),
+    rank_zero_note(models, names(margins)), break_verdict(models, fit$data$time),
+    evidence_note(models, margins)
+  )
 }
 
 # The features that vary. Of those about a break only its type counts, which is `NA` without one.
@@ -148,7 +157,7 @@ side_by_side <- function(blocks, width = getOption("width")) {
 }
 
 # What the ranks' probabilities allow one to say, and no more.
-rank_verdict <- function(ranks, n, level = 0.9) {
+rank_verdict <- function(ranks, n, explosive = FALSE, level = 0.9) {
   if (is.null(ranks)) {
     return(NULL)
   }
@@ -158,6 +167,9 @@ rank_verdict <- function(ranks, n, level = 0.9) {
   best <- sprintf(
     "The most probable rank is %d (%s)", ranks$rank[1], format_probability(ranks$posterior[1])
   )
+  if (explosive) {
+    return(paste0(best, ", but the series are explosive, so it does not count long-run relations."))
+  }
   any_relation <- sum(ranks$posterior[ranks$rank > 0])
   chance <- if (n > 1 && 0 %in% ranks$rank) {
     sprintf("The probability of at least one relation is %s.", format_probability(any_relation))

@@ -1,6 +1,7 @@
 //! R bindings: each function converts its arguments, calls the core and converts the result.
 
 mod backtest;
+mod checks;
 mod convert;
 mod estimates;
 mod fit;
@@ -30,6 +31,7 @@ extendr_module! {
     use iv;
     use volatility;
     use backtest;
+    use checks;
     use pic;
     use prior;
     use marginals;

@@ -3,7 +3,7 @@
 use cointbma_core::Error;
 use cointbma_core::linalg::{Mat, MatRef};
 use cointbma_core::numerics::random::Seed;
-use extendr_api::prelude::{Attributes, Function, Rinternals, Robj};
+use extendr_api::prelude::{Attributes, Function, List, Rinternals, Robj};
 use extendr_api::{AsTypedSlice, Conversions};
 
 /// The path to an element that is not what it should be, such as `draws$sigma`.
@@ -139,6 +139,7 @@ plain! {
     Index: |value| whole(value, 1).map(|x| Self(x as usize - 1));
     Seed: |value| whole(value, i32::MIN).map(|x| Self((x as u32).into()));
     String: |value| value.as_str().map(Self::from);
+    List: |value| value.as_list();
     Function: |value| value.as_function();
     &'a [f64]: |value| value.as_typed_slice();
     &'a [i32]: |value| value.as_typed_slice();

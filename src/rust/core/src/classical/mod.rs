@@ -2,4 +2,5 @@
 
 pub mod diagnostics;
 pub mod johansen;
+pub mod persistence;
 pub mod pic;
