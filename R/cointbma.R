@@ -145,7 +145,7 @@ cointbma <- function(y, rank = NULL, lags = 1:4,
     }
     fit
   }
-  evaluate <- function(fit) weigh_models(fit, build_problem(fit), run)
+  evaluate <- function(fit) with_evidence(fit, build_problem(fit), run)
   fit <- if (choose_season) fit_better_season(data, set_up, evaluate) else evaluate(set_up(data))
   tell_missing(fit)
   fit["draws"] <- list(make_draws(fit, as.integer(draws), run))
@@ -157,7 +157,8 @@ new_fit <- function(data, rank, lags, deterministic, beta, exogeneity, breaks, p
   rank <- check_rank(rank, ncol(data$y))
   lags <- sort(unique(check_integers(lags, 1, limits$lags)))
   deterministic <- intersect(deterministic_cases, check_choices(deterministic, deterministic_cases))
-  design <- checked_design(data, lags)
+  design <- new_design(data, lags)
+  check_enough_rows(data, max(lags))
   prior <- prior_for_sample(check_prior(prior), length(used_rows(list(design = design))))
   hypotheses <- resolve_structure(beta, exogeneity, design)
   breaks <- resolve_breaks(breaks, data, max(lags))
@@ -168,6 +169,8 @@ new_fit <- function(data, rank, lags, deterministic, beta, exogeneity, breaks, p
     sprintf("Weighing %s models", with_commas(nrow(set$models))),
     "Use fewer models or break dates, or a smaller grid in the prior."
   )
+  # This comes last, as it can take a minute in a system that is too large anyway.
+  check_design(data, design)
   structure(
     list(
       format_version = format_version,
@@ -183,7 +186,7 @@ new_fit <- function(data, rank, lags, deterministic, beta, exogeneity, breaks, p
   )
 }
 
-weigh_models <- function(fit, problem, run) {
+with_evidence <- function(fit, problem, run) {
   evidence <- engine_evidence(fit$engine, fit, problem, run)
   features <- fit$models[names(fit$models) != "prior"]
   fit$models <- list2DF(

@@ -10,8 +10,6 @@ warn <- function(cause, cure = NULL, class = NULL) {
   warning(plain_condition(cause, cure, c(class, "cointbma_warning", "warning")))
 }
 
-caution <- warn
-
 tell <- function(text) {
   message(plain_condition(paste0(text, "\n"), NULL, c("cointbma_message", "message")))
 }

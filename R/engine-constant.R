@@ -108,7 +108,7 @@ engine_evidence.default <- function(engine, fit, problem, run) {
 check_precision <- function(evidence, prior) {
   poor <- (evidence$error > 0.1) %in% TRUE & evidence$method != "simulation"
   if (any(poor & evidence$method == "savage_dickey")) {
-    return(caution(
+    return(warn(
       sprintf(
         "The Savage-Dickey ratio is poor in %s, where the draws seldom come near alpha = 0. %s",
         counted(sum(poor), "model"), "It is worst when the Bayes factor against rank 0 is large."
@@ -120,7 +120,7 @@ check_precision <- function(evidence, prior) {
   weight <- log(prior) + evidence$log_evidence
   poor <- poor & weight + 4 * evidence$error > max(weight) + log(0.001)
   if (any(poor)) {
-    caution(
+    warn(
       sprintf(
         "The log evidence is imprecise in %s that may matter: its standard error is up to %.2g. %s",
         counted(sum(poor), "model"), max(evidence$error[poor]),

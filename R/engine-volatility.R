@@ -75,7 +75,7 @@ check_volatility_prior <- function(fit, volatility) {
     variance <- core_volatility_training(fit$design, volatility$training)
     swamped <- volatility$offset > variance / 10
     if (any(swamped)) {
-      caution(
+      warn(
         sprintf(
           "The `offset`, %g, inflates the volatility of %s: it is up to %.2g times the variance.",
           volatility$offset, quoted(colnames(fit$data$y)[swamped]),
@@ -98,7 +98,7 @@ warn_of_unused_settings <- function(prior) {
   names <- c("scale", "df")
   changed <- !mapply(identical, unclass(prior)[names], unclass(prior_strachan2008())[names])
   if (any(changed)) {
-    caution(
+    warn(
       sprintf("With stochastic volatility, the prior does not use %s.", quoted(names[changed])),
       "The prior of the errors' covariance is that of `volatility_strachan2008()`."
     )
@@ -154,7 +154,7 @@ volatility_evidence <- function(engine, problem, models, prior, seed, run, trans
   if (engine$method == "bridge") {
     warn_of_error(weight, found$error, "Raise `evidence_draws`; four times as many halve them.")
   } else if (length(prior) > 1 && sum(weight[is.na(found$error)]) > 0.05) {
-    caution(
+    warn(
       sprintf(
         "The Savage-Dickey ratios of %s rest on fewer than 25 effective draws, and are unreliable.",
         counted(sum(is.na(found$error)), "model")
@@ -174,7 +174,7 @@ warn_of_error <- function(weight, error, cure) {
   # About the largest standard error of the probability of any group of models.
   error <- sqrt(sum((weight * (1 - weight) * error)^2))
   if (isTRUE(error > 0.05)) {
-    caution(
+    warn(
       sprintf("The models' probabilities have standard errors of about %.2g.", min(error, 0.5)),
       cure,
       class = "cointbma_warning_mixing"

@@ -102,7 +102,9 @@ check_fit <- function(fit, draws = FALSE, arg = rlang::caller_arg(fit)) {
   if (!inherits(fit, "cointbma")) {
     refuse_object(fit, arg)
   }
+  require_intact(is.list(fit) && is.numeric(fit[["format_version"]]), "format_version")
   check_format(fit, format_version, arg)
+  check_intact(fit)
   if (draws && is.null(fit$draws)) {
     fail("This fit has no posterior draws.", "Fit it again with `draws` above 0.")
   }
@@ -142,6 +144,9 @@ check_memory <- function(numbers, what, cure) {
   if (8 * numbers > limits$bytes) {
     size <- c(8 * numbers, limits$bytes) / 1e9
     fail(sprintf("%s would take %.1f GB; the limit is %g GB.", what, size[1], size[2]), cure)
+  }
+  if (!can_allocate(8 * numbers)) {
+    fail(sprintf("%s would take %.2g GB, more than the free memory.", what, 8e-9 * numbers), cure)
   }
 }
 

@@ -140,7 +140,7 @@ trap_in_real_time <- function(row, fit, event, count, seed, threads) {
       fit <- with_volatility(fit, if (is_adaptive(fit)) "adaptive" else "constant")
       fit$models[c("log_evidence", "error", "method", "posterior")] <- NULL
       problem <- build_problem(fit)
-      fit <- weigh_models(fit, problem, run)
+      fit <- with_evidence(fit, problem, run)
       fit$draws <- make_draws(fit, count, run, problem)
     },
     cointbma_warning = function(condition) {

@@ -85,7 +85,7 @@ locate_rate <- function(fit, rate, shift, trusted = FALSE) {
   span <- sprintf("from %.3g%% to %.3g%%", min(values), max(values))
   if (trusted) {
     if (shift == 0 && max(values) < largest_fraction) {
-      caution(
+      warn(
         sprintf("The rate is read in per cent, so it ranges %s.", span),
         "If it is a fraction, multiply it by 100.",
         class = "cointbma_warning_rate"
@@ -98,7 +98,7 @@ locate_rate <- function(fit, rate, shift, trusted = FALSE) {
     "%s is read as %s, so the rate ranges %s.", quoted(rate), log_formula(shift), span
   )
   if (is_doubtful_rate(values, shift)) {
-    caution(
+    warn(
       link$note,
       c(
         "If that is wrong, fit the model to `log_rate()` of the rate in per cent.",

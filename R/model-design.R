@@ -97,7 +97,7 @@ factor_design <- function(design) {
   list(design = design, factor = factor)
 }
 
-# What the core needs to weigh or sample any of a fit's models.
+# What the core needs to evaluate or sample any of a fit's models.
 build_problem <- function(fit) {
   problem <- factor_design(fit$design)
   problem$season <- fit$data$season

@@ -48,7 +48,7 @@ prior_sensitivity <- function(fit, ..., by = "rank", threads = NULL, progress = 
   tables <- lapply(priors, function(prior) {
     fit$prior <- prior
     check_comparable(fit)
-    table <- sum_probabilities(model_features(weigh_models(fit, build_problem(fit), run)), by)
+    table <- sum_probabilities(model_features(with_evidence(fit, build_problem(fit), run)), by)
     if (!is.null(bar)) {
       cli::cli_progress_update(id = bar)
     }
