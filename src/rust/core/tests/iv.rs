@@ -2,11 +2,11 @@
 
 use cointbma_core::control::Control;
 use cointbma_core::iv::{
-    CoefficientPrior, ErrorPrior, IvChain, IvEquation, IvHypothesis, IvMethod, IvModel, Proposal,
-    simulate,
+    CoefficientPrior, ErrorPrior, IvChain, IvEquation, IvHypothesis, IvMethod, IvModel, simulate,
 };
 use cointbma_core::linalg::{Mat, Scale, cholesky, hstack, log_abs_det, mul, solve};
 use cointbma_core::numerics::random::{Rng, Seed, fill_normal, normal};
+use cointbma_core::numerics::student::Student;
 use std::f64::consts::PI;
 
 const ROWS: usize = 4;
@@ -247,7 +247,7 @@ fn chain_keeps_the_joint_distribution() {
                 .to_vec()
         };
         let proposal =
-            Proposal::fit(&(0..200).map(point).collect::<Vec<_>>(), &[1.0; 200]).unwrap();
+            Student::fit(&(0..200).map(point).collect::<Vec<_>>(), &[1.0; 200], 7.0).unwrap();
         let (mut jumps, mut slides) = (0, 0);
         let successive = Tally::of(40_000, || {
             let model = world.model(&world.data(&current, rng));

@@ -1,7 +1,7 @@
 //! The core's results as R's lists.
 
 use crate::convert::{known, values_mut, zeros};
-use cointbma_core::classical::pic::{Levels, Normal, Selection};
+use cointbma_core::classical::pic::{Levels, Normal, PicSelection};
 use cointbma_core::linalg::MatRef;
 use extendr_api::prelude::{Robj, RobjItertools as _, list};
 
@@ -23,23 +23,23 @@ pub fn normals_to_r<'a>(periods: impl ExactSizeIterator<Item = &'a Normal> + Clo
     list!(mean = means, covariance = covariance).into()
 }
 
-pub fn selections_to_r<'a>(all: impl ExactSizeIterator<Item = &'a Selection> + Clone) -> Robj {
+pub fn selections_to_r<'a>(all: impl ExactSizeIterator<Item = &'a PicSelection> + Clone) -> Robj {
     let equations: Vec<_> = all.clone().flat_map(|s| &s.equations).collect();
     let each = || equations.iter();
-    let form = |selection: &Selection| match selection.levels {
+    let form = |selection: &PicSelection| match selection.levels {
         Levels::Diagonal => "diagonal",
         Levels::Comotion => "comotion",
         Levels::Free => "free",
         Levels::Rank(_) => "reduced rank",
     };
-    let rank = |selection: &Selection| match selection.levels {
+    let rank = |selection: &PicSelection| match selection.levels {
         Levels::Rank(rank) => Some(rank as i32),
         _ => None,
     };
     let noncausal: Vec<f64> = (all.clone())
         .flat_map(|s| s.noncausal_log_odds.clone())
         .collect();
-    let levels = |s: &'a Selection| s.model.coefficients.subcols(0, s.equations.len());
+    let levels = |s: &'a PicSelection| s.model.coefficients.subcols(0, s.equations.len());
     list!(
         lags = each().map(|e| e.order.lags as i32).collect_robj(),
         trend = each().map(|e| e.order.powers as i32 - 1).collect_robj(),

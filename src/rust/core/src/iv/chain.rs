@@ -5,10 +5,10 @@
 
 use super::coefficients::GivenErrors;
 use super::hypothesis::IvHypothesis;
-use super::proposal::Proposal;
 use crate::Result;
 use crate::linalg::{Mat, MatRef, Singular, cholesky, mul};
 use crate::numerics::random::{Rng, accept, normal};
+use crate::numerics::student::Student;
 use rand_distr::{Distribution, StandardUniform};
 
 /// A covariance with all that it implies.
@@ -76,7 +76,7 @@ impl<'a> IvChain<'a> {
     }
 
     /// An independence step. Returns the log importance weight of the point that was proposed.
-    pub fn jump(&mut self, proposal: &Proposal, rng: &mut Rng) -> f64 {
+    pub fn jump(&mut self, proposal: &Student, rng: &mut Rng) -> f64 {
         self.candidate.move_to(self.hypothesis, proposal.draw(rng));
         let proposed = self.candidate.log_density - proposal.log_density(&self.candidate.point);
         self.settle(proposed - self.log_weight(proposal), rng);
@@ -114,7 +114,7 @@ impl<'a> IvChain<'a> {
         }
     }
 
-    pub(super) fn log_weight(&self, proposal: &Proposal) -> f64 {
+    pub(super) fn log_weight(&self, proposal: &Student) -> f64 {
         self.state.log_density - proposal.log_density(&self.state.point)
     }
 

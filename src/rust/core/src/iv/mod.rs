@@ -15,7 +15,6 @@ mod forecast_tests;
 mod hypothesis;
 mod model;
 mod prior;
-mod proposal;
 mod simulate;
 mod strength;
 
@@ -25,6 +24,5 @@ pub use forecast_tests::{ForecastTests, forecast_tests};
 pub use hypothesis::IvHypothesis;
 pub use model::{CoefficientPrior, IvEquation, IvModel};
 pub use prior::{IvPrior, IvPriorChoice, IvPriorKind};
-pub use proposal::Proposal;
 pub use simulate::{IvMethod, Simulation, simulate};
 pub use strength::{FirstStage, Unidentified, first_stages};

@@ -3,7 +3,6 @@
 use super::chain::{IvChain, IvState};
 use super::hypothesis::IvHypothesis;
 use super::model::IvModel;
-use super::proposal::Proposal;
 use crate::control::Control;
 use crate::linalg::Mat;
 use crate::numerics::monte_carlo::{
@@ -11,9 +10,13 @@ use crate::numerics::monte_carlo::{
 };
 use crate::numerics::random::{Rng, Seed};
 use crate::numerics::special::log_sum_exp;
+use crate::numerics::student::Student;
 use crate::{Error, Result};
 use rand_distr::{Distribution, StandardUniform};
 use rayon::prelude::*;
+
+/// The degrees of freedom of the importance function, which also proposes moves of the chain.
+const PROPOSAL_DF: f64 = 7.0;
 
 const MOST_REFINEMENTS: usize = 8;
 
@@ -85,7 +88,7 @@ impl<'a> IvRun<'a> {
     }
 
     /// Runs the chain in rounds, each with a proposal fitted to the round before.
-    fn warm_up(&mut self) -> Result<(IvChain<'a>, Proposal)> {
+    fn warm_up(&mut self) -> Result<(IvChain<'a>, Student)> {
         let units = &self.hypothesis.model.errors.units;
         let start = Mat::from_fn(units.len(), units.len(), |i, j| {
             if i == j { units[i] * units[i] } else { 0.0 }
@@ -104,7 +107,7 @@ impl<'a> IvRun<'a> {
                 chain.gibbs(&mut self.rng)?;
                 points.push(chain.point().to_vec());
             }
-            proposal = Some(Proposal::fit(&points, &vec![1.0; steps])?);
+            proposal = Some(Student::fit(&points, &vec![1.0; steps], PROPOSAL_DF)?);
         }
         Ok((chain, proposal.ok_or_else(failed)?))
     }
@@ -112,7 +115,7 @@ impl<'a> IvRun<'a> {
     fn sample_chain(
         &mut self,
         mut chain: IvChain<'_>,
-        proposal: &Proposal,
+        proposal: &Student,
         draws: usize,
     ) -> Result<Simulation> {
         let (mut values, mut states, mut proposed) = (Vec::new(), Vec::new(), Vec::new());
@@ -142,7 +145,7 @@ impl<'a> IvRun<'a> {
     }
 
     /// Refits the importance function until its weights stop becoming more even.
-    fn refine(&mut self, mut proposal: Proposal) -> Result<(Proposal, usize)> {
+    fn refine(&mut self, mut proposal: Student) -> Result<(Student, usize)> {
         let mut state = IvState::new(self.hypothesis);
         let mut best = 0.0;
         for refinements in 0..MOST_REFINEMENTS {
@@ -156,7 +159,7 @@ impl<'a> IvRun<'a> {
             let size = effective_size(&weights);
             // Too few effective draws would give a worse fit than the present one.
             if size > 1.05 * best && size > 10.0 * self.hypothesis.dimension() as f64 {
-                proposal = Proposal::fit(&points, &weights)?;
+                proposal = Student::fit(&points, &weights, PROPOSAL_DF)?;
                 best = size;
             } else {
                 return Ok((proposal, refinements));
@@ -165,7 +168,7 @@ impl<'a> IvRun<'a> {
         Ok((proposal, MOST_REFINEMENTS))
     }
 
-    fn sample_importance(&mut self, proposal: Proposal, draws: usize) -> Result<Simulation> {
+    fn sample_importance(&mut self, proposal: Student, draws: usize) -> Result<Simulation> {
         let (proposal, refinements) = self.refine(proposal)?;
         let mut state = IvState::new(self.hypothesis);
         let (mut values, mut centres, mut log_weights) = (Vec::new(), Vec::new(), Vec::new());
@@ -204,7 +207,7 @@ impl<'a> IvRun<'a> {
     }
 
     /// Moves `state` to a draw from `proposal`, and returns its log weight.
-    fn propose(&mut self, proposal: &Proposal, state: &mut IvState) -> f64 {
+    fn propose(&mut self, proposal: &Student, state: &mut IvState) -> f64 {
         state.move_to(self.hypothesis, proposal.draw(&mut self.rng));
         state.log_density - proposal.log_density(&state.point)
     }

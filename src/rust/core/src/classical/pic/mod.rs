@@ -18,7 +18,7 @@ pub use order::{Criterion, Order, OrderScore, order_scores, rank_scores};
 pub use recursion::{Period, evolve, log_odds_path};
 pub use restriction::{AffineRestriction, Constraints, Hypothesis, Space};
 pub use sample::{Divisor, Noise, Sample, Series};
-pub use select::{ChosenEquation, Levels, Search, Selection, Variant};
+pub use select::{ChosenEquation, Levels, PicSelection, Search, Variant};
 
 pub(crate) use model::ParameterBlock;
 pub(crate) use sample::LeastSquares;

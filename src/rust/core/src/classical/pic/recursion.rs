@@ -1,6 +1,6 @@
 //! Tests and model choice, repeated as each row arrives.
 
-use super::{BayesModel, Constraints, Normal, Sample, Search, Selection, Series, Variant};
+use super::{BayesModel, Constraints, Normal, PicSelection, Sample, Search, Series, Variant};
 use crate::Result;
 use crate::control::Control;
 use rayon::prelude::*;
@@ -52,7 +52,7 @@ pub fn log_odds_path(
 /// One period of an evolving model, chosen and estimated on the rows before it.
 #[derive(Clone, Debug)]
 pub struct Period {
-    pub selection: Selection,
+    pub selection: PicSelection,
     pub forecast: Normal,
     /// The fixed format's forecast, with the evolving model's error covariance, as in (36).
     pub fixed: Normal,

@@ -65,7 +65,7 @@ pub struct ChosenEquation {
 
 /// A chosen model, and the odds behind it.
 #[derive(Clone, Debug)]
-pub struct Selection {
+pub struct PicSelection {
     pub model: BayesModel,
     pub levels: Levels,
     pub equations: Vec<ChosenEquation>,
@@ -162,7 +162,7 @@ struct LevelsCandidate {
 }
 
 impl Search {
-    pub fn select(&self, sample: &Sample<'_>) -> Result<Selection> {
+    pub fn select(&self, sample: &Sample<'_>) -> Result<PicSelection> {
         if self.variant == Variant::Rank {
             return select_rank(sample);
         }
@@ -185,7 +185,7 @@ impl Search {
             let own = chosen.pattern.fit(sample, &noise)?.residual_noise(sample)?;
             chosen.pattern.fit(sample, &own)?.into_model(sample, own)
         };
-        Ok(Selection {
+        Ok(PicSelection {
             model,
             levels: chosen.levels,
             equations: chosen.equations,
@@ -364,7 +364,7 @@ fn best_subset(size: usize, score: &dyn Fn(&[bool]) -> f64) -> (Vec<bool>, f64) 
     }
 }
 
-fn select_rank(sample: &Sample<'_>) -> Result<Selection> {
+fn select_rank(sample: &Sample<'_>) -> Result<PicSelection> {
     let n = sample.layout().series;
     let chosen = best(&rank_scores(sample)?);
     let (order, rank) = (chosen.order, chosen.rank.unwrap_or(n));
@@ -374,7 +374,7 @@ fn select_rank(sample: &Sample<'_>) -> Result<Selection> {
         equation.parameters = sample.regressors(&sample.all_series(), order).len() - n + rank;
         equation.unit_root = rank == 0;
     }
-    Ok(Selection {
+    Ok(PicSelection {
         model,
         levels: Levels::Rank(rank),
         equations,

@@ -18,7 +18,7 @@ const MOST_DRAWS: usize = 12_000;
 const MOST_ROUNDS: usize = 12;
 
 /// A law for each column modulo the earlier ones. The last of a square frame needs none.
-struct FrameProposal {
+struct ColumnwiseProposal {
     fitted: Vec<AngularLaw>,
     /// The law that every column starts with. The first lane keeps it, which bounds the weights.
     first: AngularLaw,
@@ -26,7 +26,7 @@ struct FrameProposal {
     buffers: [Vec<Lane>; 2],
 }
 
-impl FrameProposal {
+impl ColumnwiseProposal {
     /// Concentrated on the leading axes, with no preference among them.
     fn new(mixture: &ScaleMixture) -> Result<Self> {
         let (explained, rank, size) = (&mixture.explained, mixture.rank, mixture.explained.len());
@@ -110,10 +110,12 @@ pub fn integrate(
     rng: &mut Rng,
     control: &Control,
 ) -> Result<Option<Estimate>> {
-    let (mut proposal, mut integrand) =
-        (FrameProposal::new(mixture)?, FrameIntegrand::new(mixture));
+    let (mut proposal, mut integrand) = (
+        ColumnwiseProposal::new(mixture)?,
+        FrameIntegrand::new(mixture),
+    );
     let length = proposal.size * mixture.rank;
-    let mut sample = |proposal: &mut FrameProposal, frame: &mut [Lane]| -> Result<Lane> {
+    let mut sample = |proposal: &mut ColumnwiseProposal, frame: &mut [Lane]| -> Result<Lane> {
         control.check()?;
         let log_proposal = proposal.draw(frame, rng);
         Ok((integrand.log_value(frame) - log_proposal).max(Lane::splat(f64::NEG_INFINITY)))
