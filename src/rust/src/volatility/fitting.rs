@@ -6,9 +6,9 @@ use crate::objects::draws_to_r;
 use crate::structure::Models;
 use cointbma_core::inference::driver::draw_with_extras;
 use cointbma_core::inference::stochastic_volatility::{
-    ChainLengths, Comparison, ModelSet, Overlap, SetEvidence, SmoothTransition,
-    StochasticVolatility, Task, TaskOutcome, Variant, VolatilitySampling, VolatilitySettings,
-    state_count, step_count, training_root,
+    ChainLengths, Comparison, ModelSet, ModelVariant, Overlap, SetEvidence, SmoothTransition,
+    StochasticVolatility, Task, TaskOutcome, VolatilitySampling, VolatilitySettings, state_count,
+    step_count, training_root,
 };
 use cointbma_core::model::design::Data;
 use cointbma_core::model::system::Problem;
@@ -51,7 +51,7 @@ input! { ModelSet<'a>, |
     lengths: Inline<ChainLengths>, relative: bool,
 | {
     require(prior.len() == models.0.len() && transition.len() == prior.len(), "prior")?;
-    let variant = |(model, &flag)| Variant { model, transition: flag == 1 };
+    let variant = |(model, &flag)| ModelVariant { model, transition: flag == 1 };
     let variants = models.0.into_iter().zip(transition).map(variant).collect();
     Self { variants, prior, comparison: method, lengths: lengths.0, relative }
 }}

@@ -67,11 +67,11 @@ pub struct IvModel {
     pub(super) prior: Vec<PriorBlock>,
     /// What the log density of the data and the covariance has apart from its kernel.
     pub(super) log_constant: f64,
-    fits: Vec<LeastSquares>,
+    fits: Vec<EquationFit>,
 }
 
 #[derive(Clone, Debug)]
-struct LeastSquares {
+struct EquationFit {
     estimates: Mat,
     /// Lower triangular: `z = root (theta - estimates)`.
     root: Mat,
@@ -94,7 +94,7 @@ impl IvModel {
                 let dummies = hstack(&[root, targets.subcols(i, 1)]);
                 data = vstack(&[data.as_ref(), dummies.as_ref()]);
             }
-            let (fit, basis, residual) = LeastSquares::new(data * Scale(1.0 / errors.units[i]));
+            let (fit, basis, residual) = EquationFit::new(data * Scale(1.0 / errors.units[i]));
             let start = spans.last().map_or(0, |span| span.end);
             spans.push(start..start + basis.ncols());
             fits.push(fit);
@@ -190,7 +190,7 @@ impl IvModel {
     }
 }
 
-impl LeastSquares {
+impl EquationFit {
     /// From `[regressors, response]`. Also gives the orthonormal regressors and the residuals.
     fn new(data: Mat) -> (Self, Mat, Mat) {
         let size = data.ncols() - 1;

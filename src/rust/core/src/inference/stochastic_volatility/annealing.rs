@@ -8,7 +8,7 @@
 use super::approximation::against_approximation;
 use super::chain::VolatilityChain;
 use super::comparison::{ChainLengths, Overlap, TaskOutcome};
-use super::equations::{StochasticVolatility, Variant};
+use super::equations::{ModelVariant, StochasticVolatility};
 use super::likelihood::LikelihoodEstimator;
 use super::prior::StepPrior;
 use super::states::block;
@@ -27,7 +27,7 @@ impl ChainLengths {
 /// One round trip. The log evidence is the sum of the bridges over both of its overlaps.
 pub(super) fn anneal(
     engine: &StochasticVolatility<'_>,
-    variant: Variant,
+    variant: ModelVariant,
     lengths: ChainLengths,
     rng: &mut Rng,
     control: &Control,

@@ -5,7 +5,7 @@
 
 use super::approximation::{SPACING, against_approximation};
 use super::chain::VolatilityChain;
-use super::equations::{StochasticVolatility, Variant};
+use super::equations::{ModelVariant, StochasticVolatility};
 use super::likelihood::LikelihoodEstimator;
 use crate::Result;
 use crate::control::Control;
@@ -62,7 +62,7 @@ pub struct TaskOutcome {
 impl StochasticVolatility<'_> {
     pub(super) fn estimator(
         &self,
-        variant: Variant,
+        variant: ModelVariant,
         lengths: ChainLengths,
         rng: &mut Rng,
         control: &Control,
@@ -77,7 +77,7 @@ impl StochasticVolatility<'_> {
 /// Runs a chain for each of two models. The result is independent of any other comparison.
 pub(super) fn compare(
     engine: &StochasticVolatility<'_>,
-    [first, second]: [Variant; 2],
+    [first, second]: [ModelVariant; 2],
     lengths: ChainLengths,
     rng: &mut Rng,
     control: &Control,
@@ -115,7 +115,7 @@ fn advantage(
 /// Compares a model's posterior with an approximation, whose integral is one.
 pub(super) fn outright(
     engine: &StochasticVolatility<'_>,
-    variant: Variant,
+    variant: ModelVariant,
     lengths: ChainLengths,
     rng: &mut Rng,
     control: &Control,
@@ -133,7 +133,7 @@ pub(super) fn outright(
 /// their conditional posterior density there. The model with no coefficients is never sampled.
 pub(super) fn against_empty(
     engine: &StochasticVolatility<'_>,
-    variant: Variant,
+    variant: ModelVariant,
     lengths: ChainLengths,
     rng: &mut Rng,
     control: &Control,

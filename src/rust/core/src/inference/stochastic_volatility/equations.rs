@@ -20,7 +20,7 @@ pub struct StochasticVolatility<'a> {
 
 /// A model, with or without the set's transition.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Variant {
+pub struct ModelVariant {
     pub model: Model,
     pub transition: bool,
 }
@@ -119,7 +119,7 @@ impl<'a> StochasticVolatility<'a> {
         })
     }
 
-    pub(super) fn equations(&self, variant: Variant) -> Result<VolatilityEquations> {
+    pub(super) fn equations(&self, variant: ModelVariant) -> Result<VolatilityEquations> {
         let (model, system) = (
             variant.model,
             self.regressions.of(&variant.model.family)?.system,

@@ -2,7 +2,7 @@
 
 use super::annealing::anneal;
 use super::comparison::{ChainLengths, Overlap, TaskOutcome, against_empty, compare, outright};
-use super::equations::{StochasticVolatility, Variant};
+use super::equations::{ModelVariant, StochasticVolatility};
 use crate::Result;
 use crate::control::Control;
 use crate::numerics::monte_carlo::{Estimate, StandardError, bridge, effective_size, mean};
@@ -32,7 +32,7 @@ pub enum Comparison {
 /// A set of models, and the effort to spend on it.
 #[derive(Clone, Debug)]
 pub struct ModelSet<'a> {
-    pub variants: Vec<Variant>,
+    pub variants: Vec<ModelVariant>,
     pub prior: &'a [f64],
     pub comparison: Comparison,
     pub lengths: ChainLengths,
@@ -54,7 +54,7 @@ pub struct SetEvidence {
 /// One piece of work. Its outcome does not depend on what other tasks run, or where.
 #[derive(Clone, Copy, Debug)]
 pub struct Task {
-    variant: Variant,
+    variant: ModelVariant,
     goal: Goal,
     lengths: ChainLengths,
     /// Its random stream, which no other task of the same model may share.
@@ -63,7 +63,7 @@ pub struct Task {
 
 #[derive(Clone, Copy, Debug)]
 enum Goal {
-    Bridge(Variant),
+    Bridge(ModelVariant),
     SavageDickey,
     Outright,
     Anneal,
@@ -96,7 +96,7 @@ impl StochasticVolatility<'_> {
         tasks.par_iter().with_max_len(1).map(run).collect()
     }
 
-    fn content(&self, Variant { model, transition }: Variant) -> Vec<f64> {
+    fn content(&self, ModelVariant { model, transition }: ModelVariant) -> Vec<f64> {
         let mut content = self.regressions.problem.structure.content(&model.family);
         content.extend([model.rank as f64, f64::from(transition)]);
         content
@@ -264,7 +264,7 @@ impl ModelSet<'_> {
     /// One model's log evidence, from the `runs` that it has had to itself and any more it needs.
     fn level(
         &self,
-        variant: Variant,
+        variant: ModelVariant,
         mut runs: Vec<TaskOutcome>,
         execute: &mut Executor<'_>,
     ) -> Result<Estimate> {
@@ -295,7 +295,7 @@ impl ModelSet<'_> {
         self.annealed(variant, execute)
     }
 
-    fn annealed(&self, variant: Variant, execute: &mut Executor<'_>) -> Result<Estimate> {
+    fn annealed(&self, variant: ModelVariant, execute: &mut Executor<'_>) -> Result<Estimate> {
         let mut lengths = self.lengths;
         let mut trips = execute(&repeated(variant, Goal::Anneal, lengths, 6, 6))?;
         // The two directions differ by a gap that falls as the trips lengthen.
@@ -321,7 +321,7 @@ impl ModelSet<'_> {
 }
 
 fn repeated(
-    variant: Variant,
+    variant: ModelVariant,
     goal: Goal,
     lengths: ChainLengths,
     stage: usize,

@@ -33,7 +33,7 @@ mod trap;
 pub use chain::VolatilityChain;
 pub use comparison::{ChainLengths, Overlap, TaskOutcome};
 pub use draws::VolatilitySampling;
-pub use equations::{SmoothTransition, StochasticVolatility, Variant, VolatilityEquations};
+pub use equations::{ModelVariant, SmoothTransition, StochasticVolatility, VolatilityEquations};
 pub use evidence::{Comparison, ModelSet, SetEvidence, Task};
 pub use paths::{FutureVolatility, Paths, Walks};
 pub use prior::{Anchor, StepPrior, VolatilityPrior};
