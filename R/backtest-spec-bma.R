@@ -27,7 +27,7 @@ spec_bma <- function(...) {
   new_spec("bma", label, max(lags), arguments = arguments)
 }
 
-# Break dates become rows of the whole data.
+# Break dates become rows of the whole data, and dates to leave out become weights.
 #' @export
 spec_prepare.cointbma_spec_bma <- function(spec, data) {
   with_long_run_exog(data, spec$arguments[["long_run_exog"]])

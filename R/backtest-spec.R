@@ -3,7 +3,9 @@
 #' Each describes a way to forecast, which [backtest()] applies to the data up to every origin.
 #'
 #' @details
-#' * `spec_bma()` calls [cointbma()] and forecasts from its draws. Dates in `breaks` are considered
+#' * `spec_bma()` calls [cointbma()] and forecasts from its draws. Adaptive weights are estimated
+#'   afresh at each origin. Any `weights` need one value for each row that the backtest uses, oldest
+#'   first, and they and `leave_out` are cut to each sample. Dates in `breaks` are considered
 #'   only once the sample has passed them.
 #' * `spec_bvar()` is the hierarchical Bayesian VAR of Giannone, Lenza and Primiceri (2015), in
 #'   levels with a constant. It has a Minnesota prior, a sum-of-coefficients prior and a dummy

@@ -93,7 +93,7 @@ history_of <- function(fit, identify = "cholesky", order = NULL, variable = NULL
     notes = c(
       shocks$note,
       sprintf("The baseline has no shocks from %s on.", time_label(fit$data$time, request$row)),
-      condition_note(fit)
+      interpolation_note(fit), condition_note(fit)
     ),
     time_index = fit$data$time, level = request$report$level,
     baseline = utils::tail(margins$shock, 1), identification = shocks$identification

@@ -2,8 +2,8 @@
 # stated in ?cointbma_input.
 
 # Returns `y` and `exog` as double matrices with column names, the seasonal period `season`, and
-# the index `time`. A model that can leave out observations sets `gaps`. Its data may then hold `NA`,
-# and may also have the user's `weights`, and the `ragged` values of `y` after the last row.
+# the index `time`. A model that can leave out observations sets `gaps`. Its data may then hold
+# `NA`, and may also have the user's `weights`, and the `ragged` values of `y` after the last row.
 prepare_data <- function(y, exog = NULL, season = NULL, time = NULL, gaps = FALSE, weights = NULL) {
   table <- read_table(y, "y", time = time)
   sample <- arrange_rows(table)

@@ -42,12 +42,19 @@ predict.cointbma_johansen <- function(object, horizon = 8, level = 0.9, exog = N
   horizon <- check_count(horizon, 1, limits$horizon)
   level <- check_number(level, 0, 1)
   data <- object$data
-  future <- future_terms(data, horizon, exog)
-  found <- core_johansen_forecast(fitted_problem(object), object$rank, future)
+  observed <- observed_values(object, horizon, NULL)
+  found <- if (is.null(observed)) {
+    core_johansen_forecast(fitted_problem(object), object$rank, future_terms(data, horizon, exog))
+  } else {
+    observed_moments(object, observed, horizon, exog)
+  }
   by_period <- lapply(found, function(x) as.vector(t(matrix(x, horizon))))
   normal_forecast_result(
     by_period$mean, by_period$sd, data, level,
-    notes = "Maximum likelihood: the bands leave out the uncertainty of the estimate."
+    notes = c(
+      observed_note(object, observed),
+      "Maximum likelihood: the bands leave out the uncertainty of the estimate."
+    )
   )
 }
 

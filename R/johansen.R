@@ -91,13 +91,14 @@ johansen <- function(y, lags = 2, deterministic = "const", season = NULL, exog =
   if (inherits(y, "ca.jo")) {
     adopt_ca_jo(y)
   }
-  data <- with_long_run_exog(prepare_data(y, exog, season, time = time), long_run_exog)
+  data <- with_long_run_exog(prepare_data(y, exog, season, time, gaps = TRUE), long_run_exog)
   lags <- check_count(lags, 1, limits$lags)
   deterministic <- check_choice(deterministic, deterministic_cases)
   if (!is.null(rank)) {
     rank <- check_rank(check_count(rank, -.Machine$integer.max), ncol(data$y))
   }
   design <- checked_design(data, lags)
+  tell_missing(list(data = data, design = design))
   restrictions <- johansen_restrictions(beta, exogeneity, design, deterministic, rank)
   bootstrap <- bootstrap_settings(bootstrap, wild, seed)
   new_johansen(

@@ -99,7 +99,12 @@ plan_forecast <- function(fit, horizon, exog, given, reweight, seed, run) {
       horizon = horizon, seed = resolve_seed(seed %||% fit[["seed"]])
     )
   )
-  if (is.null(given)) plan else condition_plan(plan, given, observed, reweight, run)
+  if (is.null(given)) {
+    return(plan)
+  }
+  conditioned <- condition_plan(plan, given, observed, reweight, run)
+  warn_of_distant_values(plan, given, observed, run)
+  conditioned
 }
 
 describe_forecast <- function(plan, horizons, report, run) {

@@ -139,6 +139,31 @@ future_scale <- function(fit, origin) {
   }
 }
 
+# Fat tails make any path likely enough in every draw, so reweighting does not expose wrong units.
+warn_of_distant_values <- function(plan, given, observed, run) {
+  if (length(plan$fit[["adaptive"]]) == 0) {
+    return(invisible())
+  }
+  periods <- unique(given$period)
+  plan$request["given"] <- list(observed)
+  free <- describe_forecast(plan, periods, new_report(), run)$summaries
+  cells <- match(given$period, periods) + length(periods) * (given$series - 1L)
+  distances <- abs(given$value - free$quantiles[cells, 1]) / free$sd[cells]
+  worst <- which.max(distances)
+  # The fall of 2020 Q2 was about 20.
+  if (isTRUE(distances[worst] > 30)) {
+    warn(
+      sprintf(
+        "`given` puts %s at %.3g standard deviations from its forecast for %s.",
+        quoted(colnames(plan$fit$data$y)[given$series[worst]]), distances[worst],
+        time_label(plan$fit$data$time, nrow(plan$fit$data$y) + given$period[worst])
+      ),
+      "Check that the path is in the levels and units of the data.",
+      class = "cointbma_warning_weights"
+    )
+  }
+}
+
 # What the print of a fit says of its weights.
 describe_weights <- function(fit) {
   found <- fit[["adaptive"]]

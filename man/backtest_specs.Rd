@@ -95,7 +95,9 @@ Each describes a way to forecast, which \code{\link[=backtest]{backtest()}} appl
 }
 \details{
 \itemize{
-\item \code{spec_bma()} calls \code{\link[=cointbma]{cointbma()}} and forecasts from its draws. Dates in \code{breaks} are considered
+\item \code{spec_bma()} calls \code{\link[=cointbma]{cointbma()}} and forecasts from its draws. Adaptive weights are estimated
+afresh at each origin. Any \code{weights} need one value for each row that the backtest uses, oldest
+first, and they and \code{leave_out} are cut to each sample. Dates in \code{breaks} are considered
 only once the sample has passed them.
 \item \code{spec_bvar()} is the hierarchical Bayesian VAR of Giannone, Lenza and Primiceri (2015), in
 levels with a constant. It has a Minnesota prior, a sum-of-coefficients prior and a dummy

@@ -49,6 +49,9 @@ regressors. Each row must be known a period earlier, so lag a leading indicator 
 \code{"df"} is the residual degrees of freedom, and \code{"rows"} gives maximum likelihood. The paper
 names both. \code{"rows"} favours larger models in short samples.}
 
+\item{time}{Character: the name of the column of dates, or the names of the columns that make up
+the date. \code{NULL} finds them, and \code{FALSE} says that there are none; see \link{cointbma_input}.}
+
 \item{object}{A result of \code{pic_model()}.}
 
 \item{horizon}{A whole number: how many periods to forecast.}

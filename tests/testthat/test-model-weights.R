@@ -16,21 +16,21 @@ test_that("the weighted marginal likelihood matches plain simulation from the pr
   scale <- crossprod(sqrt(w) * residuals(pilot)) / pilot$df.residual
   count <- 4e5
   normal <- function(columns) matrix(rnorm(count * columns), count)
-  # With Sigma = L L', the errors L^-1 e are standard, and so are the constant and alpha given U.
+  # An upper triangular root of the precision standardises the errors, and makes alpha a direction.
   precision <- matrix(rWishart(count, 4, solve(scale)), count, byrow = TRUE)
   root <- cbind(sqrt(precision[, 1]), precision[, 2] / sqrt(precision[, 1]))
   root <- cbind(root, sqrt(precision[, 4] - root[, 2]^2))
   angle <- runif(count, 0, 2 * pi)
-  constant <- normal(2)
   beta <- cbind(normal(2) %*% chol(solve(2 * scale / 0.4^2)), normal(1))
+  # One standardised equation, whose standard normal constant is integrated out.
+  log_kernel <- function(errors) {
+    drop((errors %*% w)^2 / (1 + sum(w)) - errors^2 %*% w - log(1 + sum(w))) / 2
+  }
   simulated <- function(rank) {
-    total <- 0
-    for (t in which(w > 0)) {
-      relation <- rank * drop(beta %*% c(levels[t, ], 1))
-      first <- root[, 1:2] %*% changes[t, ] - constant[, 1] - cos(angle) * relation
-      second <- root[, 3] * changes[t, 2] - constant[, 2] - sin(angle) * relation
-      total <- total + log(w[t] * root[, 1] * root[, 3] / (2 * pi)) - w[t] * (first^2 + second^2) / 2
-    }
+    relation <- rank * tcrossprod(beta, cbind(levels, 1))
+    total <- sum(log(w[w > 0] / (2 * pi))) + sum(w > 0) * log(root[, 1] * root[, 3]) +
+      log_kernel(tcrossprod(root[, 1:2], changes) - cos(angle) * relation) +
+      log_kernel(outer(root[, 3], changes[, 2]) - sin(angle) * relation)
     likelihood <- exp(total)
     c(log(mean(likelihood)), sd(likelihood) / mean(likelihood) / sqrt(count))
   }
@@ -77,7 +77,8 @@ test_that("the user's weights follow their rows, and multiply the adaptive ones"
   # A common factor changes Sigma, but not the size of future errors.
   for (kind in c("adaptive", "constant")) {
     sds <- function(w) {
-      predict(weighted(y, deterministic = "none", volatility = kind, weights = w, draws = 2000), 1)$sd
+      fit <- weighted(y, deterministic = "none", volatility = kind, weights = w, draws = 2000)
+      predict(fit, 1)$sd
     }
     expect_equal(sds(rep(9, 120)), sds(NULL), tolerance = 0.1)
   }

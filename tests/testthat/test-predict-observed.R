@@ -75,3 +75,17 @@ test_that("published values are placed by their dates", {
   expect_identical(forecast$sd[1:3] == 0, c(FALSE, TRUE, TRUE))
   expect_identical(forecast$mean[2:3], y$a[79:80])
 })
+
+test_that("maximum likelihood forecasts are conditioned too, exactly", {
+  y <- calm_quarters()
+  y[77, "a"] <- NA
+  y[79:80, "b"] <- NA
+  ml <- suppressMessages(johansen(y, lags = 3, rank = 1, bootstrap = 0))
+  expect_identical(nobs(ml), 73L)
+  exact <- predict(ml, 4)
+  known <- structure(with_one_draw(ml, 20000), class = "cointbma")
+  simulated <- predict(known, 4, seed = 1)
+  expect_identical(exact$mean[1:2], y[79:80, "a"])
+  expect_lt(max(abs(exact$mean - simulated$mean)), 0.03)
+  expect_equal(exact$sd, simulated$sd, tolerance = 0.015)
+})

@@ -121,6 +121,13 @@ test_that("a conditional forecast agrees with the free paths that pass near the 
   expect_gt(given$sd[4], 1.2 * sd(free[, 5]))
 })
 
+test_that("a given value in the wrong units is noticed, although the tails are fat", {
+  fit <- adaptive(crisis_system(), draws = 200)
+  path <- list(b = c(NA, 1e4))
+  expect_warning(predict(fit, given = path, reweight = FALSE), "`b` at .* deviations .* row 122")
+  expect_refusal(predict(fit, given = list(b = 1e200)), "too far")
+})
+
 test_that("one-step scores are Student densities, and later ones match simulated paths", {
   fit <- adaptive(crisis_system(), rank = 0, lags = 1, deterministic = "none", draws = 2)
   fit <- with_one_draw(fit, 20000)

@@ -18,6 +18,9 @@ use crate::{Error, Result};
 use rayon::prelude::*;
 use std::ops::Range;
 
+/// A squared surprise beyond this would spread the variances further than doubles can hold apart.
+const LARGEST_SURPRISE: f64 = 1e18;
+
 /// The level of one series in one future period, from 0.
 #[derive(Clone, Copy, Debug)]
 pub struct Condition {
@@ -226,6 +229,12 @@ impl ConditionEffects {
         let mut start = ScalePath::new(process);
         // The cap must leave room for errors as large as the conditions ask for.
         start.cap = start.cap.max(first.squared_surprise());
+        if start.cap > LARGEST_SURPRISE && !process.is_constant() {
+            return Err(Error::Invalid(
+                "A given or published value is too far from every forecast. Check its units."
+                    .into(),
+            ));
+        }
 
         // Many conditions cost more, but they pin the errors down and so need fewer sweeps.
         let sweeps = match process.is_constant() {
