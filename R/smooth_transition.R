@@ -66,6 +66,9 @@ smooth_transition <- function(x, rate, max_threshold = 1, shift = 0, running = 2
   found <- resolve_rate(x, rate, shift, seed, run, ...)
   fit <- found$fit
   fit$seed <- resolve_seed(seed %||% fit$seed)
+  if (prior_name(fit$prior) == "reverting") {
+    fit <- under_invariant_prior(fit, run)
+  }
   check_volatility_models(fit, "The smooth transition")
   check_unweighted(fit, "A smooth transition")
   fit$engine <- transition_engine(fit)
@@ -92,6 +95,22 @@ smooth_transition <- function(x, rate, max_threshold = 1, shift = 0, running = 2
   final <- fit_transition(fit, problem, event, risks, run)
   warn_of_mixing(mixing_table(final$fit$draws, colnames(fit$data$y)))
   transition_result(final, found$link, event, max_threshold, level, has_volatility(fit))
+}
+
+# The transition's sampler has neither a centre for the relations nor adaptive weights.
+under_invariant_prior <- function(fit, run) {
+  tell(paste(
+    "The smooth transition does not support `prior_reverting()`, so the models are fitted again",
+    "under `prior_invariant()` with constant volatility."
+  ))
+  fit$prior <- prior_invariant(scale = fit$prior$scale, space = fit$prior$space)
+  fit$design <- new_design(fit$data, fit$design$lags)
+  fit[c("adaptive", "future_scale")] <- NULL
+  fit$engine <- constant_engine(fit, list(method = "auto", sampler = "auto"))
+  fit$models[c("log_evidence", "error", "method", "posterior")] <- NULL
+  fit <- weigh_models(fit, build_problem(fit), run)
+  fit["draws"] <- list(make_draws(fit, draw_count(fit), run))
+  fit
 }
 
 # Constant volatility is the limit of steps that are surely tiny.

@@ -2,9 +2,9 @@
 
 macro_series <- function() 100 * log(us_macro[, c("consumption", "investment", "gdp")])
 
-# A fit whose draws, one or two from each model, weigh all its models alike.
+# A fit with normal errors whose draws, one or two from each model, weigh all its models alike.
 evenly_drawn <- function(..., draws = 37) {
-  fit <- cointbma(..., draws = 0, seed = 1)
+  fit <- cointbma(..., volatility = "constant", draws = 0, seed = 1)
   fit$models$log_evidence[] <- 0
   subset(fit, draws = draws)
 }

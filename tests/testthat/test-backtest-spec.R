@@ -103,8 +103,9 @@ test_that("the averaged density is the ratio of successive evidences", {
 
 test_that("averaged scores agree with each draw's normal density, and with predict()", {
   y <- money_and_income()
-  found <- from_one_origin(y, spec_bma(lags = 1:3, draws = 300), 3, seed = 5)
-  fit <- cointbma(y[1:107, ], lags = 1:3, draws = 300, seed = 5 + 7919 * 107)
+  spec <- spec_bma(lags = 1:3, volatility = "constant", draws = 300)
+  found <- from_one_origin(y, spec, 3, seed = 5)
+  fit <- cointbma(y[1:107, ], lags = 1:3, volatility = "constant", draws = 300, seed = 5 + 7919 * 107)
   expected <- predict(fit, 3)
   for (name in c("median", "sd", "lower", "upper")) {
     expect_equal(found$forecasts[[name]], expected[[name]])

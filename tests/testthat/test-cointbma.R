@@ -1,7 +1,9 @@
 posterior_of <- function(y, ...) cointbma(y, lags = 1:3, draws = 0, ...)$models$posterior
 
 test_that("the evidence matches an independent computation on the Danish data", {
-  models <- cointbma(danish_money(), lags = 1:3, season = 4, draws = 0)$models
+  models <- cointbma(
+    danish_money(), lags = 1:3, season = 4, prior = prior_invariant(), draws = 0
+  )$models
   expected <- utils::read.csv(text = "rank,lags,deterministic,value
     0,1,none,533.3229698
     1,1,none,529.8192348

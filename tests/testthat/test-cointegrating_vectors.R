@@ -1,4 +1,5 @@
-fit <- us_fit(rank = 2, lags = 2, draws = 1000)
+# Under this prior both restricted terms have enough weight to be shown.
+fit <- us_fit(rank = 2, lags = 2, prior = prior_invariant(), draws = 1000)
 
 test_that("vectors and loadings are quantiles of the normalised draws", {
   on <- c("gdp", "consumption")

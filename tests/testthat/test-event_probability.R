@@ -87,7 +87,7 @@ test_that("events that would give a wrong number are refused", {
 })
 
 test_that("errors allow for reweighting that leaves about 25 effective draws", {
-  fit <- cointbma(macro_series(), rank = 1, lags = 2, draws = 2, seed = 1)
+  fit <- cointbma(macro_series(), 1, 2, volatility = "constant", draws = 2, seed = 1)
   found <- vapply(1:80, function(seed) {
     chance <- suppressWarnings(event_probability(
       subset(fit, draws = 1000, seed = seed), investment > 753,

@@ -7,8 +7,11 @@ test_that("simulated evidence for blocks matches the exact value of the same mod
   everything <- beta_in(~consumption, ~investment, ~gdp)
   for (rank in 1:2) {
     blocks <- do.call(beta_blocks, rep(list(everything), rank))
-    simulated <- model_table(weighed(y, beta = blocks, deterministic = "none", lags = 2))
-    exact <- model_table(weighed(y, rank = rank, deterministic = "none", lags = 2))
+    table <- function(...) {
+      model_table(weighed(y, ..., deterministic = "none", lags = 2, prior = prior_invariant()))
+    }
+    simulated <- table(beta = blocks)
+    exact <- table(rank = rank)
     expect_equal(c(simulated$method, exact$method), c("importance", "exact"))
     expect_lt(simulated$error, 0.05)
     expect_lt(abs(simulated$log_evidence - exact$log_evidence), 4 * simulated$error)

@@ -4,7 +4,7 @@ evidence_under <- function(beta, case, rank = 1, y = great_ratios(), ...) {
 
 test_that("restricted and weakly exogenous evidence matches an independent computation", {
   models <- cointbma(
-    danish_money(), lags = 1:3, season = 4, draws = 0,
+    danish_money(), lags = 1:3, season = 4, prior = prior_invariant(), draws = 0,
     beta = list(beta_free(), beta_in(cbind(c(1, -1, 0, 0), c(0, 0, 1, -1)))),
     exogeneity = list(exo_none(), exo_weak(c("IBO", "IDE")))
   )$models

@@ -8,7 +8,7 @@ seasonal_walks <- function(size, period = 4, years = 25, seed = 1) {
 season_fit <- function(y, ...) cointbma(y, lags = 1:2, ..., draws = 0, seed = 1)
 
 test_that("the choice is the one with the higher marginal likelihood, also in close calls", {
-  odds <- vapply(c(0, 0.5, 0.6, 0.7, 0.8, 0.9, 3), function(size) {
+  odds <- vapply(c(0, 0.2, 0.3, 0.4, 0.5, 3), function(size) {
     fit <- function(...) season_fit(seasonal_walks(size), volatility = "constant", ...)
     both <- list(fit(season = NULL), fit(season = 4))
     evidence <- vapply(both, \(fit) set_log_evidence(fit$models), 0)

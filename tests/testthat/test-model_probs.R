@@ -21,11 +21,11 @@ test_that("probabilities are sums over models", {
 test_that("the grid's posterior is what separate fits at each point give", {
   probs <- model_probs(fit, c("loading", "rank"))
   joint <- vapply(fit$prior$loading, function(loading) {
-    models <- us_fit(lags = 1:3, draws = 0, prior = prior_invariant(loading))$models
+    models <- us_fit(lags = 1:3, draws = 0, prior = prior_reverting(loading))$models
     rowsum(models$prior * exp(models$log_evidence - max(fit$models$log_evidence)), models$rank)
   }, numeric(4))
   expect_equal(probs$posterior, as.vector(joint / sum(joint)), tolerance = 1e-6)
-  expect_equal(probs$prior, rep(1 / 20, 20))
+  expect_equal(probs$prior, rep(1 / 16, 16))
 })
 
 test_that("errors follow the derivatives of the probabilities", {

@@ -56,7 +56,7 @@ test_that("giving every series is the same as fitting again with those rows", {
 })
 
 test_that("given cells are exact, and values past the horizon count", {
-  fit <- cointbma(macro_series(), lags = 2, draws = 1000, seed = 1)
+  fit <- cointbma(macro_series(), lags = 2, volatility = "constant", draws = 1000, seed = 1)
   given <- list(gdp = c(NA, 948, NA, 946))
   for (band in c("equal_tailed", "hpd")) {
     long <- predict(fit, 4, given = given, level = c(0.5, 0.9), band = band)
@@ -76,7 +76,7 @@ test_that("given cells are exact, and values past the horizon count", {
 })
 
 test_that("bad paths are refused", {
-  fit <- cointbma(macro_series(), lags = 2, draws = 50, seed = 1)
+  fit <- cointbma(macro_series(), lags = 2, volatility = "constant", draws = 50, seed = 1)
   refused <- function(given, pattern) expect_refusal(predict(fit, given = given), pattern)
   refused(c(gdp = 950), "named after series")
   refused(list(950), "named after series")

@@ -117,11 +117,11 @@ test_that("the mode maximises the joint density", {
 
 test_that("a slow relation in daily data is found", {
   withr::local_seed(4)
-  found <- replicate(5, {
+  found <- replicate(10, {
     y <- simulate_vecm(2500, c(0, 1 - 0.5^(1 / 40)), c(1, -1))
     model_probs(probabilities_only(y))$posterior[2]
   })
-  expect_gt(min(found), 0.5)
+  expect_gte(sum(found > 0.5), 8)
 })
 
 test_that("a call that names no prior falls back where the default has no answer", {

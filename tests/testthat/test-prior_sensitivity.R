@@ -16,7 +16,7 @@ test_that("the default prior's settings take each value alone, and a subset is k
   fit <- function(...) subset(cointbma(great_ratios(), lags = 2, draws = 0, ...), rank > 0)
   expect_equal(
     prior_sensitivity(fit(), loading = 0.3)$posterior,
-    model_probs(fit(prior = prior_invariant(loading = 0.3)))$posterior
+    model_probs(fit(prior = prior_reverting(loading = 0.3)))$posterior
   )
 })
 

@@ -85,13 +85,24 @@ test_that("the Bayes factor averages over models, whichever of them links the tw
   expect_lt(max(abs(found$models$posterior - proportions(with))), 0.03)
 })
 
+test_that("a fit under the default prior is made again under the invariant one", {
+  y <- log_rate(us_macro[, "tbill", drop = FALSE])
+  fit <- function(...) cointbma(y, 0:1, 1, "const", draws = 50, seed = 1, ...)
+  run <- list(threads = 1, progress = FALSE)
+  expect_message(again <- under_invariant_prior(fit(), run), "fitted again")
+  parts <- c("design", "models", "draws")
+  expect_identical(again[parts], fit(prior = prior_invariant())[parts])
+  empty <- cointbma(y, 0, 1, "none", draws = 10)
+  expect_refusal(suppressMessages(smooth_transition(empty, "tbill")), "no coefficients")
+})
+
 test_that("bad input is refused", {
   y <- log_rate(us_macro[, "tbill", drop = FALSE])
   fit <- cointbma(y, lags = 1, draws = 10)
   expect_refusal(smooth_transition(fit, "tbill", max_threshold = 0), "must be above 0")
   by_bic <- cointbma(y, lags = 1, draws = 10, method = "bic")
   expect_refusal(smooth_transition(by_bic, "tbill"), "needs the models' evidence")
-  empty <- cointbma(y, rank = 0, lags = 1, deterministic = "none", draws = 10)
+  empty <- cointbma(y, 0, 1, "none", prior = prior_invariant(), draws = 10)
   expect_refusal(smooth_transition(empty, "tbill"), "no coefficients")
   expect_refusal(smooth_transition(cointbma(y, draws = 0), "tbill"), "no posterior draws")
   expect_refusal(smooth_transition(us_macro[, "tbill", drop = FALSE] - 1, "tbill"), "`shift = 1.5`")

@@ -23,7 +23,7 @@ test_that("the estimated path follows a tripling, and the true rank wins from ei
   expect_equal(typical(correlation, TRUE, 110:160), -0.6, tolerance = 0.4)
   expect_equal(which.max(fit$models$posterior), 2)
   expect_lt(max(abs(tripled(2, 0)$models$posterior - fit$models$posterior)), 0.05)
-  constant <- cointbma(tripling, lags = 1, deterministic = "restricted_const", draws = 0)
+  constant <- cointbma(tripling, NULL, 1, "restricted_const", prior = prior_invariant(), draws = 0)
   expect_gt(fit$models$log_evidence[2] - constant$models$log_evidence[2], 20)
   expect_s3_class(ggplot2::ggplot_build(plot(path)), "ggplot_built")
   expect_s3_class(ggplot2::ggplot_build(plot(correlation)), "ggplot_built")
@@ -93,7 +93,7 @@ test_that("poor mixing is measured and warned of", {
 })
 
 test_that("constant volatility gives flat paths", {
-  constant <- cointbma(small, lags = 1, draws = 200, seed = 1)
+  constant <- cointbma(small, lags = 1, volatility = "constant", draws = 200, seed = 1)
   path <- volatility(constant)
   expect_equal(unique(path$median), diag(apply(sqrt(abs(constant$draws$sigma)), 1:2, median)))
   expect_refusal(volatility_diagnostics(constant), "constant volatility")
