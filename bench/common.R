@@ -37,6 +37,35 @@ peak_megabytes <- function(setup, code) {
   as.numeric(system2(file.path(R.home("bin"), "Rscript"), script, stdout = TRUE))
 }
 
+# The median seconds of `code` under this build and under version 0.1.0, which take turns in new R
+# processes. The second is NA unless COINTBMA_BASELINE names a library that holds that version.
+against_release <- function(setup, code, rounds = 3) {
+  script <- tempfile(fileext = ".R")
+  on.exit(unlink(script))
+  writeLines(c(
+    "library(cointbma, lib.loc = c(commandArgs(TRUE), .libPaths()))",
+    "source('bench/common.R')",
+    paste("prepared <-", deparse1(substitute(setup), "\n")),
+    paste("job <- function()", deparse1(substitute(code), "\n")),
+    "cat(time_calls(list(job), rounds = 1))"
+  ), script)
+  seconds <- function(library) {
+    as.numeric(system2(file.path(R.home("bin"), "Rscript"), c(script, library), stdout = TRUE))
+  }
+  baseline <- Sys.getenv("COINTBMA_BASELINE")
+  times <- replicate(rounds, c(
+    now = seconds(NULL), release = if (nzchar(baseline)) seconds(shQuote(baseline)) else NA
+  ))
+  apply(times, 1, stats::median)
+}
+
+report_against_release <- function(times, at_most) {
+  if (!is.na(times[["release"]])) {
+    ratio <- times[["now"]] / times[["release"]]
+    report("  against version 0.1.0 under its own default", ratio, "x", at_most = at_most)
+  }
+}
+
 # Prints one figure, beside its target if it has one.
 report <- function(what, value, unit = "", at_most = NULL, at_least = NULL) {
   met <- c(value <= at_most, value >= at_least)

@@ -1,28 +1,75 @@
 # The default fit: against urca, against other samplers, and as the problem grows.
+#
+#   COINTBMA_BASELINE=<library with version 0.1.0> Rscript bench/main_job.R
 
 source("bench/common.R")
 source("bench/baselines.R")
 
 case <- bench_case("b")
-main_job <- function(threads = NULL, draws = 4000) {
-  function() cointbma(case$y, lags = 1:6, draws = draws, seed = 1, threads = threads)
+# The default fit estimates the weights and chooses the seasonal dummies, and its print checks it.
+main_job <- function(y = case$y, lags = 1:6, ...) {
+  function() model_checks(cointbma(y, lags = lags, seed = 1, ...))
 }
 times <- time_calls(list(
-  urca = johansen_baseline(case), fit = main_job(), serial = main_job(1), many = main_job(NULL, 4e4)
-))
+  urca = johansen_baseline(case), fit = main_job(threads = 2), serial = main_job(threads = 1),
+  invariant = function() cointbma(case$y, lags = 1:6, prior = prior_invariant(), seed = 1)
+), rounds = 15)
 report("One call of urca::ca.jo", 1000 * times[["urca"]], "ms")
-report("96 models and 4,000 draws", 1000 * times[["fit"]], "ms")
-report("  in calls of ca.jo", times[["fit"]] / times[["urca"]], at_most = 40)
-report("  speed-up over one thread", times[["serial"]] / times[["fit"]], "x")
-report("  ten times the draws", times[["many"]] / times[["fit"]], "x")
+report("96 models and 4,000 draws, with weights and checks", 1000 * times[["fit"]], "ms")
+report("  in calls of ca.jo", times[["fit"]] / times[["urca"]], at_most = 20)
+report("  speed-up over one thread", times[["serial"]] / times[["fit"]], "x", at_least = 1.5)
 report(
   "  memory",
   peak_megabytes(y <- bench_case("b")$y, cointbma(y, lags = 1:6)), "MB", at_most = 50
 )
+report("The fit under prior_invariant()", 1000 * times[["invariant"]], "ms")
+report("  in calls of ca.jo", times[["invariant"]] / times[["urca"]], at_most = 7)
+
+long <- simulate_system(3, 2000, 1)
+dates <- seq(50, 160, by = 10)
+times <- time_calls(list(
+  fit = main_job(), draws = main_job(draws = 4e4), models = main_job(breaks = dates),
+  short = main_job(long[1:200, ]), long = main_job(long)
+))
+report("Ten times the draws", times[["draws"]] / times[["fit"]], "x")
 report(
-  "  memory with ten times the draws",
+  "  memory",
   peak_megabytes(y <- bench_case("b")$y, cointbma(y, lags = 1:6, draws = 4e4)), "MB"
 )
+count <- nrow(model_table(cointbma(case$y, lags = 1:6, breaks = dates, draws = 0)))
+report(sprintf("Ten times the models (%d)", count), times[["models"]] / times[["fit"]], "x")
+report(
+  "  memory",
+  peak_megabytes(y <- bench_case("b")$y, cointbma(y, lags = 1:6, breaks = seq(50, 160, 10))), "MB"
+)
+report("Ten times the rows: 2,000 against 200", times[["long"]] / times[["short"]], "x")
+report("  memory", peak_megabytes(y <- simulate_system(3, 2000, 1), cointbma(y, lags = 1:6)), "MB")
+
+times <- against_release(y <- simulate_system(20, 300, 5), cointbma(y, lags = 1:4, seed = 1))
+models <- model_table(cointbma(simulate_system(20, 300, 5), lags = 1:4, draws = 0))
+report(sprintf("20 series, %d models", nrow(models)), times[["now"]], "s")
+report_against_release(times, at_most = 2)
+report("  largest error of a log marginal likelihood", max(models$error), at_most = 1e-6)
+report("  models whose integral was simulated", sum(models$method != "exact"))
+
+daily <- simulate_system(2, 10000, 1)
+times <- time_calls(list(urca = johansen_baseline(case), daily = main_job(daily, 1:30)), rounds = 5)
+report("10,000 rows of two series, 1 to 30 lags", times[["daily"]], "s")
+report("  in calls of ca.jo", times[["daily"]] / times[["urca"]], at_most = 200)
+
+# Each package keeps 4,000 draws. BVAR has one lag order, and its other settings are its defaults.
+if (requireNamespace("BVAR", quietly = TRUE)) {
+  plain <- matrix(case$y, nrow(case$y), dimnames = list(NULL, colnames(case$y)))
+  times <- time_calls(list(
+    ours = function() predict(cointbma(case$y, lags = 1:6, seed = 1), horizon = 12),
+    bvar = function() {
+      fit <- BVAR::bvar(plain, lags = 6, n_draw = 5000, n_burn = 1000, verbose = FALSE)
+      predict(fit, horizon = 12)
+    }
+  ), rounds = 1)
+  report("A fit and forecasts to horizon 12", times[["ours"]], "s")
+  report("  the same by the BVAR package", times[["bvar"]], "s")
+}
 
 for (name in c("a", "b", "c", "d")) {
   one <- bench_case(name)
@@ -39,21 +86,3 @@ for (name in c("a", "b", "c", "d")) {
   report(sprintf("  against bvartools (%s)", names(peer)), ours / peer, "x", at_least = target)
   report("  against its recorded best", ours / bvartools_recorded[[name]], "x", at_least = target)
 }
-
-long <- simulate_system(3, 2000, 1)
-times <- time_calls(list(
-  short = function() cointbma(long[1:200, ], lags = 1:6, seed = 1),
-  long = function() cointbma(long, lags = 1:6, seed = 1)
-))
-report("2,000 rows against 200", times[["long"]] / times[["short"]], "x", at_most = 2)
-report(
-  "  memory with 2,000 rows",
-  peak_megabytes(y <- simulate_system(3, 2000, 1), cointbma(y, lags = 1:6)), "MB"
-)
-
-wide <- simulate_system(20, 300, 5)
-seconds <- system.time(fit <- cointbma(wide, lags = 1:4, seed = 1))[["elapsed"]]
-models <- model_table(fit)
-report(sprintf("20 series, %d models", nrow(models)), seconds, "s", at_most = 10)
-report("  largest error of a log evidence", max(models$error))
-report("  models whose integral was simulated", sum(models$method != "exact"))

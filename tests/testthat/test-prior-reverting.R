@@ -150,3 +150,13 @@ test_that("every setting can be varied, and bad ones are refused", {
   expect_refusal(prior_reverting(persistence = NA), "`persistence` must be finite")
   expect_match(printed_text(prior_reverting()), "loading to suit the sample")
 })
+
+test_that("skipping points of the grid changes no marginal likelihood", {
+  withr::local_seed(5)
+  y <- simulate_vecm(600, diag(-0.3, 5)[, 1:2], diag(5)[, 1:2], 0.5)
+  fit_at <- function(...) probabilities_only(y, NULL, 1:2, "const", prior = prior_reverting(...))
+  whole <- fit_at(c(0.002, 0.02, 0.3), c(0.5, 3), c(0.02, 0.3), 0)
+  each <- do.call(mapply, c(\(...) fit_at(...)$models$log_evidence, prior_grid(whole$prior)))
+  expect_gt(sum(whole$grid_weights == 0 & t(each - whole$models$log_evidence) > -700), 20)
+  expect_lt(max(abs(log(rowMeans(exp(each - whole$models$log_evidence))))), 2e-8)
+})

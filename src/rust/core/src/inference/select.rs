@@ -325,6 +325,11 @@ impl Selection {
 }
 
 impl Engine for Selection {
+    fn has_exact_evidence(&self, system: &System) -> bool {
+        // Any other sampler is checked against each model first.
+        self.scheme == Scheme::Auto && self.is_automatic() && self.is_exact(system)
+    }
+
     fn evidence(
         &self,
         posterior: &Posterior<'_>,

@@ -3,7 +3,7 @@
 use crate::Result;
 use crate::linalg::Mat;
 use crate::model::system::Posterior;
-use crate::numerics::grassmann::{FrameIntegral, LogIntegral};
+use crate::numerics::grassmann::FrameIntegral;
 use crate::numerics::monte_carlo::Estimate;
 
 /// How a value of the evidence was found, from the most to the least exact.
@@ -50,7 +50,6 @@ impl Evidence {
 /// Buffers that one thread reuses from model to model.
 pub struct Workspace {
     pub(crate) integral: FrameIntegral,
-    pub(crate) integrals: Vec<LogIntegral>,
     pub(crate) mu: Vec<f64>,
     matrices: [Mat; 2],
 }
@@ -59,7 +58,6 @@ impl Default for Workspace {
     fn default() -> Self {
         Self {
             integral: FrameIntegral::default(),
-            integrals: Vec::new(),
             mu: Vec::new(),
             matrices: [Mat::new(), Mat::new()],
         }

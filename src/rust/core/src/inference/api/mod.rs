@@ -13,6 +13,9 @@ use crate::numerics::random::{Rng, Seed};
 
 /// A method that also finds the evidence of a model's reduced-rank regression.
 pub trait Engine: Sampling {
+    /// Whether this system's evidence is the exact one, which is quicker found for a whole grid.
+    fn has_exact_evidence(&self, system: &System) -> bool;
+
     /// Writes the log evidence of each of the ascending `ranks` to `out`. Here and below, a rank
     /// leaves out the system's known relations.
     fn evidence(

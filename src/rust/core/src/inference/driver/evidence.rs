@@ -3,6 +3,7 @@
 use crate::Result;
 use crate::control::Control;
 use crate::inference::api::{Engine, Evidence, Method, Workspace};
+use crate::inference::exact;
 use crate::linalg::Singular;
 use crate::model::Model;
 use crate::model::system::{Posterior, Problem, Regressions};
@@ -70,6 +71,11 @@ fn family_evidence(
     // A seed of its own gives a model the same value whatever else is in the set.
     let seed = seed.keyed(&regressions.problem.structure.content(&family));
     let mut found = vec![Evidence::default(); prior.grid_size() * ranks.len()];
+    if engine.has_exact_evidence(system) {
+        exact::grid_evidence(&regression, &ranks, seed, workspace, control, &mut found)?;
+        control.advance(prior.grid_size())?;
+        return average_each(slots, &found);
+    }
     let mut posterior = Posterior::new(system, (0, 0));
     let mut marginal =
         (regression.marginal.as_ref()).map(|part| Posterior::new(&part.system, (0, 0)));
@@ -100,8 +106,14 @@ fn family_evidence(
         }
         control.advance(prior.grid_size())?;
     }
+    average_each(slots, &found)
+}
+
+/// `found` holds the evidence of every model at each point of the grid in turn.
+fn average_each(slots: &mut [ModelSlot<'_>], found: &[Evidence]) -> Result<()> {
+    let models = slots.len();
     for (i, slot) in slots.iter_mut().enumerate() {
-        *slot.evidence = average(found[i..].iter().step_by(ranks.len()), slot.weights)?;
+        *slot.evidence = average(found[i..].iter().step_by(models), slot.weights)?;
     }
     Ok(())
 }

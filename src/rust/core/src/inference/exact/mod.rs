@@ -3,5 +3,5 @@
 mod evidence;
 mod sampler;
 
-pub use evidence::evidence;
+pub use evidence::{evidence, grid_evidence};
 pub use sampler::{ManifoldSampler, mode};

@@ -63,10 +63,10 @@ impl<'a> Posterior<'a> {
             self.add_short_run(point.0);
         }
         let start = self.long_run_columns().start;
-        let size = self.factor.ncols() - start;
-        self.factor
-            .submatrix_mut(start, start, size, size)
-            .copy_from(self.without_long_run.submatrix(start, start, size, size));
+        for j in start..self.factor.ncols() {
+            let from = &self.without_long_run.col_as_slice(j)[start..=j];
+            self.factor.col_as_slice_mut(j)[start..=j].copy_from_slice(from);
+        }
         if system.centre.is_some() && system.known > 0 {
             self.add_long_run(point.1, 0..system.known);
             self.with_known.clone_from(&self.factor);
@@ -93,24 +93,22 @@ impl<'a> Posterior<'a> {
         let (system, start) = (self.system, self.long_run_columns().start);
         let (first, count) = (observations.start, observations.len());
         let (width, given) = (self.factor.ncols() - start, system.centred_differences());
-        let root = system.long_roots[tightness].subrows(first, count);
-        let mut rows = self.scratch.submatrix_mut(0, 0, count, width);
-        rows.rb_mut()
-            .subcols_mut(given, root.ncols())
-            .copy_from(root);
-        let mut explained = rows
-            .rb_mut()
-            .subcols_mut(given + root.ncols(), system.equations);
-        match &system.centre {
-            None => explained.fill(0.0),
-            Some(centre) => {
-                let centre = centre.long_run[tightness].subrows(first, count);
-                explained.copy_from(centre.subcols(given, system.equations));
-                rows.rb_mut()
-                    .subcols_mut(0, given)
-                    .copy_from(centre.subcols(0, given));
+        let (root, centre) = (&system.long_roots[tightness], system.centre.as_ref());
+        let centre = centre.map(|centre| &centre.long_run[tightness]);
+        for j in 0..width {
+            let from = match (j.checked_sub(given), centre) {
+                (Some(j), _) if j < root.ncols() => Some(root.col_as_slice(j)),
+                (Some(_), Some(centre)) => Some(centre.col_as_slice(j - root.ncols())),
+                (None, Some(centre)) => Some(centre.col_as_slice(j)),
+                (_, None) => None,
+            };
+            let to = &mut self.scratch.col_as_slice_mut(j)[..count];
+            match from {
+                Some(from) => to.copy_from_slice(&from[first..][..count]),
+                None => to.fill(0.0),
             }
         }
+        let rows = self.scratch.submatrix_mut(0, 0, count, width);
         absorb_rows(self.factor.submatrix_mut(start, start, width, width), rows);
     }
 

@@ -198,19 +198,19 @@ impl<'a> Regressions<'a> {
         let differences = hstack(&[equations.given, equations.explained]);
         let mut short_centres = Vec::new();
         let short_root = |(point, root): (usize, &Mat)| {
-            let picked = pick_columns(root.as_ref(), &chosen);
             let mut whole = Mat::zeros(own + extra, own + extra);
             whole
                 .submatrix_mut(own, own, extra, extra)
                 .copy_from(&given_root);
             let Some(centre) = &prior.centre else {
-                (whole.submatrix_mut(0, 0, own, own)).copy_from(triangular_factor(picked.as_ref()));
+                let kept = on_columns(root, &chosen, root.subcols(0, 0));
+                whole.submatrix_mut(0, 0, own, own).copy_from(kept);
                 return whole;
             };
             // The dummy observations of all differences are split as the data's are.
             let observed = mul(centre.short_run[point].as_ref(), differences.as_ref());
-            let both = triangular_factor(hstack(&[picked.as_ref(), observed.as_ref()]).as_ref());
-            let (regressors, explained) = both.subrows(0, own).split_at_col(own + extra);
+            let both = on_columns(root, &chosen, observed.as_ref());
+            let (regressors, explained) = both.as_ref().split_at_col(own + extra);
             whole.subrows_mut(0, own).copy_from(regressors);
             let mut centre = Mat::zeros(own + extra, explained.ncols());
             centre.subrows_mut(0, own).copy_from(explained);
@@ -255,4 +255,28 @@ impl<'a> Regressions<'a> {
             regressors,
         }
     }
+}
+
+/// The dummy observations that the `chosen` columns of `root` span: their triangular root, and
+/// beside it what goes with it of `observed`.
+fn on_columns(root: &Mat, chosen: &[usize], observed: MatRef<'_>) -> Mat {
+    let own = chosen.len();
+    let mut kept = Mat::zeros(own, own + observed.ncols());
+    // Whole blocks of a block diagonal root are triangular already.
+    let mut is_triangular = true;
+    for (j, &column) in chosen.iter().enumerate() {
+        let (from, to) = (root.col_as_slice(column), kept.col_as_slice_mut(j));
+        (to.iter_mut().zip(&chosen[..=j])).for_each(|(slot, &row)| *slot = from[row]);
+        let count = |values: &[f64]| values.iter().filter(|&&x| x != 0.0).count();
+        is_triangular &= count(from) == count(to) && to[j] >= 0.0;
+    }
+    if is_triangular {
+        for (j, from) in observed.col_iter().enumerate() {
+            let to = kept.col_as_slice_mut(own + j);
+            (to.iter_mut().zip(chosen)).for_each(|(slot, &row)| *slot = from[row]);
+        }
+        return kept;
+    }
+    let both = hstack(&[pick_columns(root.as_ref(), chosen).as_ref(), observed]);
+    triangular_factor(both.as_ref()).subrows(0, own).to_owned()
 }

@@ -242,10 +242,12 @@ impl FrameIntegral {
             split,
             level,
         };
-        let (moments, pfaffian) = (&mut self.moments, &mut self.pfaffian);
+        let buffers = (&mut self.moments, &mut self.pfaffian);
         let (fine, coarse) = pulp::Arch::new().dispatch(
             #[inline(always)]
             || {
+                // Moved in, or the closure is called through a shim without the wide instructions.
+                let (moments, pfaffian) = { buffers };
                 if !moments.compute(layout) {
                     return None;
                 }
