@@ -64,6 +64,8 @@
 #' @param window A whole number: the most rows in each fit, lags included, for a rolling window.
 #'   `NULL` for a window that expands.
 #' @param level A number between 0 and 1: the probability inside the bands.
+#' @param season A whole number or `NULL`: the seasons in a year, for centred seasonal dummies. If
+#'   you leave it out, [spec_bma()] has its prior's default and the other forecasters have none.
 #' @param exog A numeric matrix, `ts` or data frame with the rows of `y`, or `NULL`: further
 #'   regressors for every model.
 #' @return A list of class `cointbma_backtest`, with these data frames:
@@ -89,6 +91,8 @@ backtest <- function(y, models, start, horizon = 1, window = NULL, level = 0.9, 
                      exog = NULL, seed = NULL, threads = NULL, progress = interactive(),
                      time = NULL) {
   data <- prepare_data(y, exog, season, time = time)
+  # `spec_bma()` then has its prior's own default.
+  data$season_left_out <- missing(season)
   models <- lapply(check_forecasters(models), spec_prepare, data)
   origins <- (start_row(data, start) - 1L):(nrow(data$y) - 1L)
   settings <- list(

@@ -52,7 +52,7 @@ diagonal_roots <- function(prior, design, terms, lags, relations, repeats_terms)
     covariance_df = df,
     short_run = lapply(lags, short_root),
     long_run = centred_roots(long_run, prior$space, design),
-    centred = FALSE,
+    origin_rows = 0L,
     repeats_terms = repeats_terms
   )
 }
@@ -79,7 +79,7 @@ check_comparable <- function(fit) {
     if (varies((match(models$deterministic, deterministic_cases) - 1) %/% 2)) {
       refuse(
         "The cases in `deterministic` differ in their unrestricted terms, whose prior is flat",
-        "Give one case, or use a prior that is proper on them, such as `prior_invariant()`."
+        "Give one case, or use a prior that is proper on them, such as `prior_reverting()`."
       )
     }
     if (is.infinite(prior$short_run[1]) && varies(models$lags)) {
@@ -98,7 +98,7 @@ check_comparable <- function(fit) {
   if (is_diffuse(prior) && varies(exogenous_if("short_run"))) {
     refuse(
       "Exogeneity for the short run drops covariances from some models, and their prior is diffuse",
-      "Use a prior that is proper on the covariance, such as `prior_invariant()`."
+      "Use a prior that is proper on the covariance, such as `prior_reverting()`."
     )
   }
 }
@@ -117,7 +117,7 @@ check_prior_scale <- function(fit) {
   squares <- function(root, columns) colSums(root[, columns, drop = FALSE]^2)
   residual <- squares(problem$factor[last, , drop = FALSE], last) * rows / (rows - regressors)
   share <- list(`the covariance` = squares(problem$prior$covariance_root, seq_len(n)) / residual)
-  if (prior_name(fit$prior) != "invariant" && fit$design$lags > 1) {
+  if (!is_unit_free(fit$prior) && fit$design$lags > 1) {
     first_lag <- n + ncol(fit$design$terms) + seq_len(n)
     loosest <- do.call(pmin, lapply(problem$prior$short_run, squares, first_lag))
     share$`the lags` <- loosest / squares(problem$factor, first_lag)

@@ -9,14 +9,10 @@ use extendr_api::prelude::{List, Robj, list};
 
 input! { Centre { short_run, long_run } }
 
-// A list made by R's `prior_roots()`. The papers' priors have no `centre` and no `origin_rows`.
-input! { Prior, |
-    covariance_root: _, covariance_df: _, short_run: _, long_run: _, centre: _,
-    origin_rows: Option<usize>, repeats_terms: _,
-| {
-    let origin_rows = origin_rows.unwrap_or(0);
-    Self { covariance_root, covariance_df, short_run, long_run, centre, origin_rows, repeats_terms }
-}}
+// A list made by R's `prior_roots()`.
+input! { Prior {
+    covariance_root, covariance_df, short_run, long_run, centre, origin_rows, repeats_terms
+} }
 
 input! { RevertingGrid<'a> { loading, spread, short_run, persistence } }
 

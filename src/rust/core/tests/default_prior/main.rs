@@ -302,6 +302,14 @@ fn check_joint_distribution(plain: Plain) {
     }
 }
 
+/// A centre of zero changes only how the canonical form is found, so a few shapes cover it.
+#[test]
+fn invariant_joint_distribution() {
+    check_joint_distribution(model(RestrictedTrend, 1));
+    check_joint_distribution(within(model(None, 1)));
+    check_joint_distribution(exogenous(known(model(Constant, 2)), &[2], true, false));
+}
+
 macro_rules! against_the_prior {
     ($($name:ident: $model:expr,)*) => {$(
         mod $name {
@@ -310,11 +318,6 @@ macro_rules! against_the_prior {
             #[test]
             fn evidence() {
                 check_evidence($model);
-            }
-
-            #[test]
-            fn joint_distribution() {
-                check_joint_distribution($model);
             }
 
             #[test]

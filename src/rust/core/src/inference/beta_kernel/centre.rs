@@ -16,6 +16,7 @@ use crate::linalg::{
 };
 use crate::model::system::{Posterior, System};
 use crate::numerics::lanes::{Lane, Map, add_scaled, log_product};
+use crate::numerics::vectorised;
 
 /// The data and the prior of `Pi`, kept apart.
 #[derive(Clone, Debug)]
@@ -163,7 +164,7 @@ impl SquaresUpdate {
             .for_each(|x| *x = Lane::splat(1.0));
         for (map, columns, sign) in [(&self.added, measured, 1.0), (&self.explained, beta, -1.0)] {
             let images = map.apply(columns, images);
-            pulp::Arch::new().dispatch(
+            vectorised(
                 #[inline(always)]
                 || {
                     for image in images.chunks_exact(n) {

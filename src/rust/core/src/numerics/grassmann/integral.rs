@@ -14,6 +14,7 @@ use crate::Result;
 use crate::control::Control;
 use crate::numerics::random::Seed;
 use crate::numerics::special::ln_multivariate_gamma;
+use crate::numerics::vectorised;
 use std::f64::consts::PI;
 
 /// The search for a better route ends at this error.
@@ -242,12 +243,10 @@ impl FrameIntegral {
             split,
             level,
         };
-        let buffers = (&mut self.moments, &mut self.pfaffian);
-        let (fine, coarse) = pulp::Arch::new().dispatch(
+        let (moments, pfaffian) = (&mut self.moments, &mut self.pfaffian);
+        let (fine, coarse) = vectorised(
             #[inline(always)]
             || {
-                // Moved in, or the closure is called through a shim without the wide instructions.
-                let (moments, pfaffian) = { buffers };
                 if !moments.compute(layout) {
                     return None;
                 }

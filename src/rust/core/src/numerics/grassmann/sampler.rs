@@ -10,6 +10,7 @@ use crate::Result;
 use crate::linalg::{MatRef, add_scaled, dot};
 use crate::numerics::elementary::scale;
 use crate::numerics::random::Rng;
+use crate::numerics::vectorised;
 use rand::Rng as _;
 
 const BURN_IN_SWEEPS: usize = 4;
@@ -76,7 +77,7 @@ impl FrameSampler {
             2 => self.sweep(2, rng),
             3 => self.sweep(3, rng),
             4 => self.sweep(4, rng),
-            rank => pulp::Arch::new().dispatch(
+            rank => vectorised(
                 #[inline(always)]
                 || self.sweep(rank, rng),
             ),
