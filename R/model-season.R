@@ -13,7 +13,7 @@ is_auto_season <- function(season, prior) {
   }
   if (prior_name(prior) == "warne") {
     fail(
-      "`season = \"auto\"` needs a proper prior on the dummies, but that of `prior_warne()` is flat.",
+      "`season = \"auto\"` needs a proper prior on the dummies, but `prior_warne()` is flat.",
       "Give the period, such as `season = 4`, or `season = NULL` for no dummies.",
       class = "cointbma_error_bartlett"
     )
@@ -67,7 +67,8 @@ set_log_evidence <- function(models) {
 }
 
 # The same for the VARs with a constant, in differences and in levels, which need no integral. They
-# nearly always decide so clearly that the whole set need not be fitted twice. 0 if they cannot help.
+# nearly always decide so clearly that the whole set need not be fitted twice. It is 0 under other
+# priors and methods.
 rough_log_evidence <- function(fit) {
   if (!is_unit_free(fit$prior) || !isTRUE(fit$engine[["method"]] %in% c("auto", "exact")) ||
         !is.null(fit$engine[["volatility"]])) {

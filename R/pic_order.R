@@ -47,6 +47,7 @@
 #'   `"df"` is the residual degrees of freedom, and `"rows"` gives maximum likelihood. The paper
 #'   names both. `"rows"` favours larger models in short samples.
 #' @inheritParams cointbma
+#' @param season A whole number or `NULL`: the seasons in a year, for centred seasonal dummies.
 #' @return A data frame with `lags`, `trend`, `rank` if it was asked for, and `log_pic`, best first.
 #'   It has a `plot()` method.
 #' @references Phillips, P. C. B. (1992). Bayes methods for trending multiple time series with an

@@ -1,16 +1,16 @@
 #' The default prior: relations that revert
 #'
-#' A proper prior that says what cointegration means: each relation closes about a share `loading` of
-#' its gap every period. Results do not change when the series are rescaled, reordered or linearly
-#' recombined, nor (apart from the case `"none"`) when they are shifted. The marginal likelihood is
-#' exact, and the four settings are averaged over.
+#' A proper prior that says what cointegration means: each relation closes about a share `loading`
+#' of its gap every period. Results do not change when the series are rescaled, reordered or
+#' linearly recombined, nor (apart from the case `"none"`) when they are shifted. The marginal
+#' likelihood is exact, and the four settings are averaged over.
 #'
 #' @details
 #' [prior_invariant()] centres \eqn{\Pi} on zero. Most of its systems are then explosive, each
-#' relation pays for that, and ranks come out too low. This prior is of the same family, and has the
-#' same prior for \eqn{\Sigma}, the unrestricted terms and `exog`. Its scale \eqn{S} likewise **comes
-#' from the data**, unless you give `scale`. With \eqn{\kappa} for the `loading`, it differs in these
-#' ways:
+#' relation pays for that, and ranks come out too low. This prior is of the same family, and has
+#' the same prior for \eqn{\Sigma}, the unrestricted terms and `exog`. Its scale \eqn{S} likewise
+#' **comes from the data**, unless you give `scale`. With \eqn{\kappa} for the `loading`, it differs
+#' in these ways:
 #'
 #' * \eqn{\Pi = B (\Sigma^{1/2} U)'}, where \eqn{U} is uniform over orthonormal frames. The rows of
 #'   \eqn{B} for the levels have mean \eqn{-\kappa \Sigma^{-1/2} U}. So \eqn{\Pi} is \eqn{-\kappa}

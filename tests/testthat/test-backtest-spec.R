@@ -105,7 +105,8 @@ test_that("averaged scores agree with each draw's normal density, and with predi
   y <- money_and_income()
   spec <- spec_bma(lags = 1:3, volatility = "constant", draws = 300)
   found <- from_one_origin(y, spec, 3, seed = 5)
-  fit <- cointbma(y[1:107, ], lags = 1:3, volatility = "constant", draws = 300, seed = 5 + 7919 * 107)
+  seed <- 5 + 7919 * 107
+  fit <- cointbma(y[1:107, ], NULL, 1:3, volatility = "constant", draws = 300, seed = seed)
   expected <- predict(fit, 3)
   for (name in c("median", "sd", "lower", "upper")) {
     expect_equal(found$forecasts[[name]], expected[[name]])

@@ -43,7 +43,8 @@ test_that("only the default prior chooses unasked, and only with quarters or mon
 test_that("dummies that the data cannot hold are not tried", {
   y <- seasonal_walks(3)
   own <- outer(stats::cycle(y), c(q1 = 1, q2 = 2, q3 = 3), "==") + 0
-  expect_identical(season_fit(y, exog = own)$models, season_fit(y, exog = own, season = NULL)$models)
+  plain <- season_fit(y, exog = own, season = NULL)
+  expect_identical(season_fit(y, exog = own)$models, plain$models)
   short <- stats::window(seasonal_walks(3, 12), end = c(1991, 6))
   expect_identical(suppressWarnings(season_fit(short))$data$season, 1L)
 })
@@ -63,6 +64,7 @@ test_that("a backtest chooses at each origin, unless it is told", {
     as.data.frame(backtest(y, list(bma = spec), start = 99, seed = 1, ...))$mean
   }
   expect_identical(score(), score(season = 4))
-  expect_identical(score(season = NULL), score(spec = spec_bma(lags = 1, draws = 100, season = NULL)))
+  none <- spec_bma(lags = 1, draws = 100, season = NULL)
+  expect_identical(score(season = NULL), score(spec = none))
   expect_false(identical(score(), score(season = NULL)))
 })

@@ -126,9 +126,11 @@ test_that("a slow relation in daily data is found", {
 
 test_that("a call that names no prior falls back where the default has no answer", {
   fit <- function(...) cointbma(great_ratios(), 1, 2, "none", draws = 0, seed = 1, ...)
-  for (setting in list(list(method = "laplace"), list(method = "bic"), list(sampler = "metropolis"))) {
+  settings <- list(list(method = "laplace"), list(method = "bic"), list(sampler = "metropolis"))
+  for (setting in settings) {
     unnamed <- do.call(fit, setting)
-    expect_identical(unnamed$models, do.call(fit, c(setting, prior = list(prior_invariant())))$models)
+    named <- do.call(fit, c(setting, prior = list(prior_invariant())))
+    expect_identical(unnamed$models, named$models)
     expect_match(printed_text(unnamed), paste("prior_invariant.*offer this", names(setting)))
     expect_refusal(do.call(fit, c(setting, prior = list(prior_reverting()))), "does not offer")
   }
@@ -142,7 +144,8 @@ test_that("a call that names no prior falls back where the default has no answer
 test_that("every setting can be varied, and bad ones are refused", {
   fit <- probabilities_only(great_ratios(), lags = 2)
   varied <- prior_sensitivity(fit, loading = 0.1, spread = c(1, 2), persistence = 0.2)
-  direct <- probabilities_only(great_ratios(), lags = 2, prior = prior_reverting(0.1, 2, persistence = 0.2))
+  prior <- prior_reverting(0.1, 2, persistence = 0.2)
+  direct <- probabilities_only(great_ratios(), lags = 2, prior = prior)
   expect_equal(varied$posterior[varied$spread == 2], model_probs(direct)$posterior)
   expect_refusal(prior_reverting(loading = 2), "`loading` must be above")
   expect_refusal(prior_reverting(spread = 0.001), "`spread` must be from 0.01")
