@@ -3,10 +3,10 @@
 /// The inner product of `a` and as many leading elements of `b`.
 #[inline(always)]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let (a_blocks, a_rest) = a.as_chunks::<4>();
-    let (b_blocks, b_rest) = b[..a.len()].as_chunks::<4>();
+    let (a_blocks, b_blocks) = (a.chunks_exact(4), b[..a.len()].chunks_exact(4));
+    let (a_rest, b_rest) = (a_blocks.remainder(), b_blocks.remainder());
     let mut sums = [0.0; 4];
-    for (a, b) in a_blocks.iter().zip(b_blocks) {
+    for (a, b) in a_blocks.zip(b_blocks) {
         for lane in 0..4 {
             sums[lane] += a[lane] * b[lane];
         }

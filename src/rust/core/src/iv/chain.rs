@@ -34,11 +34,11 @@ impl IvState {
     /// Where the density is too small to compute it is zero, and the other fields mean nothing.
     pub fn move_to(&mut self, hypothesis: &IvHypothesis<'_>, point: Vec<f64>) {
         self.log_density = f64::NEG_INFINITY;
-        if let Some((factor, log_volume)) = hypothesis.covariance(&point)
-            && let Some(log_density) = self.given.update(hypothesis.model, factor.as_ref())
-        {
-            self.log_density = log_density + log_volume;
-            self.factor = factor;
+        if let Some((factor, log_volume)) = hypothesis.covariance(&point) {
+            if let Some(log_density) = self.given.update(hypothesis.model, factor.as_ref()) {
+                self.log_density = log_density + log_volume;
+                self.factor = factor;
+            }
         }
         self.point = point;
     }

@@ -143,9 +143,9 @@ impl DrawsMut<'_> {
         (0..count).map(move |_| Slot {
             shape,
             arrays: std::array::from_fn(|part| {
-                rest[part]
-                    .split_off_mut(..sizes[part])
-                    .expect("arrays of equally many draws")
+                let (own, later) = std::mem::take(&mut rest[part]).split_at_mut(sizes[part]);
+                rest[part] = later;
+                own
             }),
         })
     }

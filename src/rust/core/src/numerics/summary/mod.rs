@@ -52,8 +52,9 @@ fn summarise_on_vectors(sample: &mut [f64], probabilities: &[f64]) -> Result<Sum
 /// Eight running sums, so that the compiler may use vector instructions.
 #[inline(always)]
 fn sum_of(sample: &[f64], term: impl Fn(f64) -> f64) -> f64 {
-    let (blocks, rest) = sample.as_chunks::<8>();
-    let sums = blocks.iter().fold([0.0; 8], |sums, block| {
+    let blocks = sample.chunks_exact(8);
+    let rest = blocks.remainder();
+    let sums = blocks.fold([0.0; 8], |sums, block| {
         std::array::from_fn(|lane| sums[lane] + term(block[lane]))
     });
     sums.into_iter().chain(rest.iter().map(|&x| term(x))).sum()
