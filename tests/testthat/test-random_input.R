@@ -99,6 +99,11 @@ valid_calls <- function() {
       backtest = list(y = y, models = models[1], start = "2008Q4"),
       log_rate = list(rate = 1:3),
       read_series = list(file = csv),
+      cointegration_report = list(data = y, max_lags = 1, horizon = 2, bootstrap = 0),
+      write_report = list(
+        data = cointegration_report(y[, 1], max_lags = 1, horizon = 2, bootstrap = 0),
+        file = tempfile(fileext = ".html")
+      ),
       liquidity_trap = list(x = rates, rate = "tbill"),
       smooth_transition = list(x = rates, rate = "tbill", updates = 0),
       iv_exogeneity = iv,

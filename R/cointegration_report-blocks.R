@@ -1,0 +1,137 @@
+# What a report is made of. A section is a list of blocks: paragraphs, equations, tables and
+# figures. Their words are plain text until they are knitted.
+
+# `findings` are the section's sentences for the summary.
+report_section <- function(..., findings = NULL) {
+  blocks <- lapply(list(...), function(x) if (is.null(x[["kind"]])) x else list(x))
+  blocks <- Filter(Negate(is.null), unlist(blocks, recursive = FALSE))
+  structure(blocks, class = "cointbma_report_section", findings = findings)
+}
+
+report_text <- function(..., kind = "text") {
+  if (length(c(...)) > 0) list(kind = kind, text = paste(c(...), collapse = " "))
+}
+
+# `columns` is a named list of text.
+report_table <- function(columns, caption, notes = NULL) {
+  list(kind = "table", table = list2DF(as.list(columns)), caption = caption, notes = notes)
+}
+
+# The caption takes the place of the plot's own titles and notes. `height` is in inches.
+report_figure <- function(plot, caption, height) {
+  plot <- plot + ggplot2::labs(title = NULL, subtitle = NULL, caption = NULL)
+  list(kind = "figure", plot = plot, caption = caption, height = min(height, 8))
+}
+
+# The height for `plot_facets()`.
+panels_height <- function(count) {
+  if (count <= 3) 1 + 1.2 * count else 0.8 + 1.5 * ceiling(count / ceiling(sqrt(count)))
+}
+
+numbered_sections <- function(sections) {
+  counts <- c(table = 0, figure = 0)
+  for (name in names(sections)) {
+    for (i in seq_along(sections[[name]])) {
+      kind <- sections[[name]][[i]]$kind
+      if (kind %in% names(counts)) {
+        counts[[kind]] <- counts[[kind]] + 1
+        sections[[name]][[i]]$number <- counts[[kind]]
+      }
+    }
+  }
+  sections
+}
+
+block_caption <- function(block) {
+  sprintf("%s %d: %s", capitalised(block$kind), block$number, block$caption)
+}
+
+#' @export
+print.cointbma_report_section <- function(x, ...) {
+  for (block in x) {
+    writeLines(c(
+      switch(block$kind,
+        table = c(
+          wrap_lines(block_caption(block)), wrapped_table_lines(block$table),
+          wrap_lines(block$notes)
+        ),
+        figure = wrap_lines(block_caption(block)),
+        wrap_lines(block$text)
+      ),
+      ""
+    ))
+  }
+  invisible(x)
+}
+
+#' @exportS3Method knitr::knit_print
+knit_print.cointbma_report_section <- function(x, ...) {
+  if (!knits_markdown()) {
+    return(print(x))
+  }
+  knitr::asis_output(paste0("\n\n", vapply(x, block_markdown, ""), "\n\n", collapse = ""))
+}
+
+block_markdown <- function(block) {
+  # LaTeX numbers its tables and figures itself.
+  caption <- function() if (knitr::is_latex_output()) block$caption else block_caption(block)
+  switch(block$kind,
+    text = escape_markdown(block$text),
+    markdown = block$text,
+    equation = paste(">", escape_markdown(block$text)),
+    table = table_markdown(block, caption()),
+    figure = figure_markdown(block, caption())
+  )
+}
+
+table_markdown <- function(block, caption) {
+  # LaTeX would split even a short table over two pages.
+  lines <- nrow(block$table) + 7 + length(block$notes)
+  keep_whole <- if (knitr::is_latex_output() && lines < 40) {
+    room <- paste0(lines, "\\baselineskip")
+    sprintf("```{=latex}\n\\par\\penalty0\\vskip %1$s\\penalty9999\\vskip -%1$s\n```", room)
+  }
+  notes <- if (length(block$notes) > 0) c("*Note:*", escape_markdown(block$notes))
+  paste0(keep_whole, markdown_table(block$table, caption), paste(notes, collapse = " "))
+}
+
+# A chunk of its own gives each figure its own height.
+figure_markdown <- function(block, caption) {
+  if (knitr::is_latex_output()) {
+    caption <- gsub("([#$%&_{}])", "\\\\\\1", gsub("[\\\\^~]", " ", caption))
+  } else if (!knitr::is_html_output()) {
+    caption <- escape_markdown(caption)
+  }
+  chunk <- sprintf(
+    "```{r %s-%d, echo = FALSE, fig.height = %g, fig.cap = caption}\nplot\n```",
+    knitr::opts_current$get("label"), block$number, block$height
+  )
+  scope <- list2env(list(plot = block$plot, caption = caption), parent = baseenv())
+  knitr::knit_child(text = chunk, envir = scope, quiet = TRUE)
+}
+
+# "a, b and c"
+in_words <- function(x, most = 20) {
+  gsub("`", "", quoted(unname(x), most = most), fixed = TRUE)
+}
+
+significant <- function(x, digits = 3) {
+  format(signif(x, digits), big.mark = ",", scientific = 6, trim = TRUE, digits = digits)
+}
+
+# A probability in a sentence.
+probability_words <- function(p) {
+  ifelse(p >= 0.995, "above 0.99", ifelse(p < 0.005, "below 0.01", sprintf("%.2f", p)))
+}
+
+probability_cells <- function(p) {
+  ifelse(is.na(p), "", vapply(p, function(p) format_probability(c(p, 0.5), 2)[1], ""))
+}
+
+p_value_cells <- function(p) {
+  replace(format_p_value(p, 3L), is.na(p), "")
+}
+
+decimal_cells <- function(x, decimals) {
+  replace(sprintf("%.*f", decimals, x), is.na(x), "")
+}

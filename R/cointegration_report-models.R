@@ -1,0 +1,363 @@
+# The sections of a report on the models: their checks, their probabilities beside the classical
+# tests, the same under other priors, and the method.
+
+checks_section <- function(study) {
+  fit <- study$fit
+  checks <- model_checks(fit)
+  checks <- take_rows(checks, !is.na(checks$passed))
+  failed <- !checks$passed
+  verdict <- if (any(failed)) {
+    sprintf(
+      "Of %d checks of the data and the model, %d call%s for caution.",
+      nrow(checks), sum(failed), if (sum(failed) == 1) "s" else ""
+    )
+  } else {
+    sprintf("The data and the model pass all %d checks.", nrow(checks))
+  }
+  details <- gsub("`", "", checks$detail, fixed = TRUE)
+  report_section(
+    report_text(verdict),
+    report_table(
+      list(
+        Check = as_text(heading_words(checks$check)),
+        Result = as_text(ifelse(failed, "Caution", "Passed")), Finding = as_text(details)
+      ),
+      "Checks of the data and the model"
+    ),
+    residual_blocks(study), volatility_blocks(study),
+    findings = c(verdict, details[failed])
+  )
+}
+
+residual_blocks <- function(study) {
+  tests <- residual_tests(study$fit)
+  headings <- c(
+    portmanteau = "Autocorrelation (portmanteau)", lm = "Autocorrelation (LM)",
+    normality = "Normality", arch = "ARCH"
+  )
+  p_values <- split(tests$p_value, factor(tests$test, names(headings)))
+  system <- vapply(p_values, `[`, 0, 1)
+  faults <- c("autocorrelation", "autocorrelation", "non-normality", "changing variance (ARCH)")
+  found <- unique(faults[which(system < 0.05)])
+  list(
+    report_text(
+      "The classical tests below are of the maximum likelihood residuals of the most probable",
+      "rank, lag order and deterministic terms, with one variance throughout.",
+      if (length(found) > 0) {
+        sprintf("At the 5%% level they find %s in the system.", in_words(found))
+      } else if (!all(is.na(system))) {
+        "At the 5% level they find no fault in the system."
+      }
+    ),
+    report_table(
+      c(
+        list(Equation = as_text(c("System", study$labels)[seq_along(p_values[[1]])])),
+        stats::setNames(lapply(p_values, p_value_cells), headings)
+      ),
+      "Tests of the residuals: p-values",
+      if (anyNA(tests$p_value)) "An empty cell is a test for which the observations are too few."
+    )
+  )
+}
+
+volatility_blocks <- function(study) {
+  fit <- study$fit
+  if (length(fit[["adaptive"]]) == 0) {
+    return(report_text(
+      "No change in the size of the shocks was found, so all observations have the same weight."
+    ))
+  }
+  weights <- stats::weights(fit)
+  least <- utils::head(names(sort(weights[weights > 0 & weights < 1])), 3)
+  least <- sub("^row", "observation", least)
+  path <- volatility(fit)
+  path <- path[path$variable == path$variable[1], ]
+  path$variable <- paste("Standard deviation of the shocks to", study$labels[[1]])
+  list(
+    report_text(
+      if (volatility_moves(fit)) {
+        "The size of the shocks changes over the sample."
+      } else {
+        "The shocks have fatter tails than the normal distribution."
+      },
+      "The Bayesian results allow for this by giving turbulent periods less weight.",
+      if (length(least) > 0) sprintf("The least weight goes to %s.", in_words(least))
+    ),
+    report_figure(
+      plot(path) + ggplot2::labs(y = NULL),
+      paste0(
+        "The size of the shocks, whose path all series share",
+        if (any(path$outlier)) ". Dots mark the outliers"
+      ),
+      2.6
+    )
+  )
+}
+
+models_section <- function(study) {
+  fit <- study$fit
+  both <- compare_classical(
+    fit, study$rank, bootstrap = study$bootstrap, threads = study$threads, progress = FALSE
+  )
+  ranks <- both$rank
+  lags <- most_probable(fit$models, "lags")
+  case <- most_probable(fit$models, "deterministic")
+  findings <- c(rank_sentences(ranks$posterior), trace_sentence(ranks))
+  report_section(
+    report_text(
+      sprintf("The probabilities average over %s.", counted(nrow(fit$models), "model")), findings
+    ),
+    report_table(
+      c(
+        list(Rank = as.character(ranks$rank)), probability_pair(ranks),
+        list("Trace statistic" = decimal_cells(ranks$statistic, 2L)), p_value_columns(ranks)
+      ),
+      "The cointegrating rank",
+      c(
+        sprintf(
+          "Each trace test is of that rank against full rank, with %s in levels and %s.",
+          counted(lags, "lag"), case_words[[case]]
+        ),
+        if (study$bootstrap > 0) {
+          sprintf(
+            "The %sbootstrap has %s.", if (volatility_moves(fit)) "wild " else "",
+            counted(study$bootstrap, "sample")
+          )
+        }
+      )
+    ),
+    criteria_blocks(
+      both$lags, "Lags", "The order of the VAR in levels", "at full rank", as.character,
+      function(lags) vapply(lags, counted, "", "lag")
+    ),
+    criteria_blocks(
+      both$deterministic, "Terms", "The deterministic terms",
+      sprintf("at rank %d", study$rank %||% 1L), function(x) as_text(case_label(x)),
+      function(cases) case_words[cases],
+      "A restricted term enters only the relations."
+    ),
+    findings = findings
+  )
+}
+
+probability_pair <- function(table) {
+  list(
+    "Prior probability" = probability_cells(table$prior),
+    "Posterior probability" = probability_cells(table$posterior)
+  )
+}
+
+# `posterior` has the probabilities of the ranks from 0 to the number of series.
+rank_sentences <- function(posterior) {
+  n <- length(posterior) - 1
+  if (n == 1) {
+    return(sprintf(
+      "The probability that the series is stationary, perhaps around a trend, is %s.",
+      probability_words(posterior[2])
+    ))
+  }
+  order <- order(-posterior)
+  likely <- sort(order[seq_len(which(cumsum(posterior[order]) >= 0.9)[1])]) - 1
+  best <- order[1] - 1
+  meaning <- if (best == 0) {
+    "no long-run relation"
+  } else if (best == n) {
+    "every series stationary"
+  } else {
+    paste(counted(best, "long-run relation"), "and", counted(n - best, "common trend"))
+  }
+  c(
+    if (posterior[1] >= 0.9) {
+      "The data speak against cointegration."
+    } else if (posterior[n + 1] >= 0.9) {
+      "The series appear to be stationary, so the question of cointegration does not arise."
+    } else if (sum(posterior[2:n]) >= 0.9) {
+      "The series appear to be cointegrated."
+    } else {
+      "The data do not decide whether the series are cointegrated."
+    },
+    sprintf(
+      "The probability of at least one stationary relation is %s.",
+      probability_words(1 - posterior[1])
+    ),
+    sprintf(
+      "Rank %d, with %s, is the most probable (%s).",
+      best, meaning, probability_words(posterior[best + 1])
+    ),
+    if (length(likely) > 1) {
+      sprintf("It takes ranks %s to cover 90%% of the probability.", in_words(likely))
+    }
+  )
+}
+
+trace_sentence <- function(ranks) {
+  chosen <- vapply(p_value_columns(ranks, identity), function(p) {
+    ranks$rank[match(TRUE, is.na(p) | p > 0.05)]
+  }, 0)
+  if (length(chosen) == 0) {
+    return(NULL)
+  }
+  choice <- if (varies(chosen)) {
+    sprintf(
+      "chooses rank %d with asymptotic p-values and rank %d with the bootstrap",
+      chosen[1], chosen[2]
+    )
+  } else {
+    agrees <- chosen[1] == ranks$rank[which.max(ranks$posterior)]
+    sprintf("%schooses rank %d", if (agrees) "also " else "", chosen[1])
+  }
+  sprintf("At the 5%% level, Johansen's trace test %s.", choice)
+}
+
+# `cells` and `words` put the values of the table's first column in a table and in a sentence.
+criteria_blocks <- function(table, heading, caption, where, cells, words, note = NULL) {
+  if (is.null(table)) {
+    return(NULL)
+  }
+  criteria <- stats::setNames(as.list(table)[c("aic", "hq", "bic")], c("AIC", "HQ", "BIC"))
+  chosen <- words(table[[1]])[vapply(criteria, which.min, 0L)]
+  groups <- split(names(criteria), in_order(chosen))
+  verbs <- ifelse(lengths(groups) == 1, "chooses", "choose")
+  choices <- paste(vapply(groups, in_words, ""), verbs, names(groups), collapse = "; ")
+  best <- which.max(table$posterior)
+  list(
+    report_text(sprintf(
+      "The models with %s are the most probable (%s). Of the information criteria, %s.",
+      words(table[[1]])[best], probability_words(table$posterior[best]), choices
+    )),
+    report_table(
+      c(
+        stats::setNames(list(cells(table[[1]])), heading), probability_pair(table),
+        lapply(criteria, decimal_cells, 3L)
+      ),
+      caption, c(sprintf("The criteria are computed %s, and lower is better.", where), note)
+    )
+  )
+}
+
+sensitivity_section <- function(study) {
+  fit <- study$fit
+  varied <- function(...) {
+    table <- prior_sensitivity(fit, ..., threads = study$threads, progress = FALSE)
+    unname(split(table$posterior, in_order(table[[1]])))
+  }
+  refitted <- function(...) list(model_probs(report_refit(study, ...))$posterior)
+  speeds <- range(fit$prior$loading)
+  rows <- c(
+    list(model_probs(fit)$posterior), varied(loading = speeds),
+    varied(short_run = range(fit$prior$short_run)),
+    refitted(prior = prior_invariant(), volatility = "adaptive"),
+    if (length(fit[["adaptive"]]) > 0) refitted(volatility = "constant")
+  )
+  shares <- vapply(100 * speeds, significant, "", 2)
+  labels <- c(
+    "This report's prior",
+    sprintf("%s adjustment only (%s%% a %s)", c("Slow", "Fast"), shares, study$unit),
+    "Small short-run coefficients only", "Large short-run coefficients only",
+    "Centred on no adjustment", "One variance throughout"
+  )[seq_along(rows)]
+  posterior <- do.call(rbind, rows)
+  shown <- sort(utils::head(order(-apply(posterior, 2, max)), 7))
+  columns <- lapply(shown, function(j) probability_cells(posterior[, j]))
+  findings <- sensitivity_sentences(posterior)
+  report_section(
+    report_text(
+      "The probability of a rank depends on what the prior expects of a relation. This report",
+      "averages over slow and fast adjustment, and over small and large short-run coefficients.",
+      "Each row below replaces one assumption and keeps the others.", findings
+    ),
+    report_table(
+      c(list(Assumption = as_text(labels)), stats::setNames(columns, paste("Rank", shown - 1))),
+      "Posterior probabilities of the rank under other assumptions",
+      c(
+        "The speed of adjustment is the share of a deviation that the prior expects to vanish.",
+        if (length(shown) < ncol(posterior)) "The least probable ranks are not shown."
+      )
+    ),
+    findings = findings
+  )
+}
+
+# `posterior` has a column for each rank and a row for each assumption, with the report's own first.
+sensitivity_sentences <- function(posterior) {
+  best <- max.col(posterior, "first") - 1
+  others <- sub(" and ", " or ", in_words(sort(setdiff(best, best[1]))))
+  relation <- unique(probability_words(range(1 - posterior[, 1])))
+  c(
+    if (varies(best)) {
+      sprintf(
+        "Under %d of %d other assumptions, the most probable rank is %s instead of %d.",
+        sum(best != best[1]), length(best) - 1, others, best[1]
+      )
+    } else {
+      sprintf(
+        "Rank %d stays the most probable under %d other assumptions.", best[1], length(best) - 1
+      )
+    },
+    sprintf(
+      "Across them, the probability of at least one stationary relation %s %s.",
+      if (length(relation) == 1) "stays" else "runs from", paste(relation, collapse = " to ")
+    )
+  )
+}
+
+method_section <- function(study) {
+  fit <- study$fit
+  report_section(
+    report_text("Each model is a vector error correction model (VECM), as in Johansen (1995):"),
+    report_text(
+      "$$\\Delta y_t = \\alpha \\beta' y_{t-1} + \\Gamma_1 \\Delta y_{t-1} + \\ldots +",
+      "\\Gamma_{p-1} \\Delta y_{t-p+1} + C d_t + \\varepsilon_t.$$",
+      kind = "markdown"
+    ),
+    report_text(
+      "The models differ in the rank of $\\alpha \\beta'$, in the lag order $p$ and in the",
+      "deterministic terms $d_t$. Following Strachan and van Dijk (2004, 2008), each has a",
+      "posterior probability, which is proportional to its prior probability times its marginal",
+      "likelihood. Every rank has the same prior probability. A posterior probability is not a",
+      "p-value: it takes the prior as given, and supposes that one of the models is right.",
+      kind = "markdown"
+    ),
+    report_text(
+      "The prior expects a relation to correct a share of its deviation in each period, and",
+      "averages over that share. It favours no particular cointegrating vector, and takes its",
+      "scale from the data, so the probabilities do not depend on the units or the order of the",
+      "series. Observations are weighted by an estimate of the size of their shocks, in the spirit",
+      "of Boswijk and Zu (2022). The weights are estimated first and then taken as given. The",
+      "classical tests and estimates are not weighted. Half-lives are read from the persistence",
+      "profiles of Pesaran and Shin (1996)."
+    ),
+    report_text(
+      sprintf("Intervals and bands come from %s.", counted(draw_count(fit), "posterior draw")),
+      sprintf(
+        "The report was made with version %s of the R package cointbma, and the random seed %.0f.",
+        getNamespaceVersion("cointbma"), fit$seed
+      )
+    ),
+    lapply(c("**References**", report_references), report_text, kind = "markdown")
+  )
+}
+
+report_references <- c(
+  paste(
+    "Boswijk, H. P. and Zu, Y. (2022). Adaptive testing for cointegration with nonstationary",
+    "volatility. *Journal of Business & Economic Statistics*, 40(2), 744-755."
+  ),
+  paste(
+    "Johansen, S. (1995). *Likelihood-Based Inference in Cointegrated Vector Autoregressive",
+    "Models*. Oxford University Press."
+  ),
+  paste(
+    "Pesaran, M. H. and Shin, Y. (1996). Cointegration and speed of convergence to equilibrium.",
+    "*Journal of Econometrics*, 71, 117-143."
+  ),
+  paste(
+    "Strachan, R. W. and van Dijk, H. K. (2004). Valuing structure, model uncertainty and model",
+    "averaging in vector autoregressive processes. Econometric Institute Report EI 2004-23."
+  ),
+  paste(
+    "Strachan, R. W. and van Dijk, H. K. (2008). Bayesian averaging over many dynamic model",
+    "structures with evidence on the great ratios and liquidity trap risk. Tinbergen Institute",
+    "Discussion Paper 08-096/4."
+  )
+)

@@ -1,0 +1,249 @@
+# The section of a report on the long-run relations, and on those that theory proposes.
+
+relations_section <- function(study) {
+  if (is.null(study$rank)) {
+    return(report_section(report_text("One series alone has no cointegrating relation.")))
+  }
+  fit <- study$fit
+  rank <- study$rank
+  models <- with_posterior(take_rows(fit$models, fit$models$rank == rank))
+  case <- most_probable(models, "deterministic")
+  run <- check_run(study$threads, FALSE)
+  rows <- which(fit$models$rank == rank & fit$models$deterministic == case)
+  given <- keep_models(fit, rows, NULL, draw_count(fit), run)
+  normalize <- stable_normalisation(given, study)
+  at_rank <- function(verb, ...) {
+    verb(given, rank, normalize, ..., threads = study$threads, progress = FALSE)
+  }
+  beta <- at_rank(cointegrating_vectors, classical = rank <= 4)
+  alpha <- at_rank(cointegrating_loadings, classical = rank <= 4)
+  lives <- half_life_words(at_rank(half_life), study$unit)
+  by_relation <- split(plain_table(beta), beta$relation)
+  equations <- vapply(by_relation, relation_equation, "", normalize, study)
+  probability <- sum(fit$models$posterior[fit$models$rank == rank])
+  theory <- theory_blocks(study, case)
+  errors <- at_rank(equilibrium_errors)
+  attr(errors, "normalize") <- unname(study$labels[normalize])
+  report_section(
+    report_text(
+      sprintf("This section takes rank %d as given.", rank),
+      sprintf("Its probability is %s.", probability_words(probability)),
+      if (most_probable(fit$models, "rank") != rank) {
+        "Another rank is more probable, so read it as what would hold if this one were right."
+      },
+      sprintf(
+        "The estimates average over the lag orders of the models with %s, %s (%s).",
+        case_words[[case]], "the most probable case at this rank",
+        probability_words(sum(models$posterior[models$deterministic == case]))
+      ),
+      "The coefficients are posterior medians.", deterministic_reading[[case]]
+    ),
+    unlist(recursive = FALSE, lapply(seq_len(rank), function(i) {
+      list(
+        report_text(sprintf("(%d)\u2003%s", i, equations[i]), kind = "equation"),
+        report_text(
+          sprintf("A deviation from relation %d has %s.", i, lives[i]),
+          adjustment_sentence(alpha[alpha$relation == i, ], study$labels)
+        )
+      )
+    })),
+    report_text(if (!is.null(normalisation_note(beta, list(fit = given, names = normalize)))) {
+      paste(
+        "A relation is solved for a series that has little weight in it, which makes its",
+        "coefficients large and uncertain. Solving it for another series may be clearer."
+      )
+    }),
+    relation_blocks(
+      beta, study, "Cointegrating vectors (beta), with all terms on one side",
+      "90% intervals are in brackets.", grep("^ML", attr(beta, "notes"), value = TRUE)
+    ),
+    relation_blocks(
+      alpha, study, "Loadings (alpha)",
+      "A loading is the change in a series after a deviation of one unit in the period before."
+    ),
+    report_figure(
+      plot(errors), "Deviations from the relations, measured from their means, with 90% bands",
+      panels_height(rank)
+    ),
+    theory,
+    findings = c(relation_findings(equations, lives, probability), attr(theory, "findings"))
+  )
+}
+
+# The user's choices, and then the first series that have enough weight in what is left of the
+# relations. Solving for one that hardly enters would divide by nearly zero.
+stable_normalisation <- function(given, study) {
+  space <- cointegrating_space(given, study$rank, threads = study$threads, progress = FALSE)
+  sizes <- apply(diff(given$design$y), 2, stats::sd)
+  basis <- qr.Q(qr(matrix(space$estimate, ncol = study$rank) * sizes))
+  chosen <- match(study$normalize, study$series)
+  for (i in seq_len(study$rank)) {
+    weights <- sqrt(rowSums(basis^2))
+    if (i > length(chosen)) {
+      chosen[i] <- which(weights >= max(weights) / 2.5)[1]
+    }
+    basis <- basis - basis %*% tcrossprod(basis[chosen[i], ] / weights[chosen[i]])
+  }
+  study$series[chosen[seq_len(study$rank)]]
+}
+
+deterministic_reading <- c(
+  none = "", restricted_const = "",
+  const = "Each equation holds up to a constant.",
+  restricted_trend = "Each equation holds up to a constant, and t counts the observations from 1.",
+  trend = "Each equation holds up to a constant and a linear trend."
+)
+
+relation_findings <- function(equations, lives, probability) {
+  rank <- length(equations)
+  if (probability < 0.1) {
+    return(NULL)
+  }
+  if (rank > 3) {
+    return(sprintf("The %d relations are given below, with their half-lives.", rank))
+  }
+  lead <- if (rank == 1) "the relation" else paste("the", c("first", "second", "third")[1:rank])
+  lead[1] <- sprintf("At rank %d, %s%s", rank, lead[1], if (rank > 1) " relation" else "")
+  sprintf("%s is %s, with %s.", capitalised(lead), equations, lives)
+}
+
+# One relation's rows of beta, solved for its own variable.
+relation_equation <- function(beta, normalize, study) {
+  own <- normalize[beta$relation[1]]
+  terms <- beta[!beta$variable %in% normalize, ]
+  labels <- c(study$labels, const = "", trend = "t")[terms$variable]
+  paste(study$labels[[own]], "=", linear_sum(-terms$median, labels))
+}
+
+linear_sum <- function(weights, labels) {
+  sizes <- vapply(abs(weights), significant, "")
+  sizes[abs(weights) == 1 & nzchar(labels)] <- ""
+  signs <- ifelse(weights < 0, "\u2013 ", "+ ")
+  signs[1] <- if (weights[1] < 0) "\u2013" else ""
+  paste0(signs, trimws(paste(sizes, labels)), collapse = " ")
+}
+
+half_life_words <- function(lives, unit) {
+  number <- function(x) vapply(x, significant, "", digits = 2)
+  upper <- ifelse(is.finite(lives$upper), paste(" to", number(lives$upper)), " upwards")
+  words <- sprintf(
+    "a half-life of %s %ss (90%% interval from %s%s)",
+    number(lives$median), unit, number(lives$lower), upper
+  )
+  ifelse(is.finite(lives$median), words, "no finite half-life")
+}
+
+adjustment_sentence <- function(alpha, labels) {
+  adjusting <- alpha$lower > 0 | alpha$upper < 0
+  if (!any(adjusting)) {
+    return("It is not clear which series adjusts: every loading's 90% interval includes zero.")
+  }
+  moves <- function(rows, verb) {
+    ending <- if (sum(rows) == 1) "s"
+    if (any(rows)) paste0(in_words(labels[alpha$variable[rows]]), " ", verb, ending)
+  }
+  sprintf(
+    "When the left side is too high, %s%s.",
+    paste(c(moves(alpha$upper < 0, "fall"), moves(alpha$lower > 0, "rise")), collapse = ", and "),
+    if (all(adjusting)) "" else "; no other loading's 90% interval excludes zero"
+  )
+}
+
+# Tables of four columns of estimates each, which fill a page's width.
+relation_blocks <- function(x, study, caption, ...) {
+  is_series <- x$variable %in% study$series
+  x$variable[is_series] <- study$labels[x$variable[is_series]]
+  parts <- split(seq_len(nrow(x)), (x$relation - 1) %/% if (is.null(x[["ml_estimate"]])) 4 else 2)
+  unname(Map(function(rows, first) {
+    table <- relation_table(x[rows, ], 3, nrow(x))
+    report_table(table, paste0(caption, if (!first) ", continued"), if (first) c(...))
+  }, parts, seq_along(parts) == 1))
+}
+
+# Each of theory's relations, and all together, against the unrestricted relations at the same rank.
+theory_blocks <- function(study, case) {
+  if (is.null(study$theory)) {
+    return(NULL)
+  }
+  hypotheses <- theory_hypotheses(study)
+  names <- paste0("theory", seq_along(hypotheses$beta))
+  beta <- c(list(free = beta_free()), stats::setNames(hypotheses$beta, names))
+  fit <- report_refit(study, rank = study$rank, deterministic = case, beta = beta)
+  tests <- compare_classical(
+    fit, bootstrap = study$bootstrap, threads = study$threads, progress = FALSE
+  )$restrictions
+  tests <- take_rows(tests, match(names, tests$hypothesis))
+  evidence <- vapply(names(beta), function(name) {
+    models <- take_rows(fit$models, fit$models$beta == name)
+    if (nrow(models) == 0) NA else set_log_evidence(models) - log(sum(models$prior))
+  }, 0)
+  probability <- stats::plogis(evidence[-1] - evidence[1])
+  verdicts <- c(
+    "count strongly against", "count against", "do not decide on", "favour", "strongly favour"
+  )
+  findings <- sprintf(
+    "%s %s the hypothesis that %s (probability %s).",
+    c(sprintf("Given rank %d, the data", study$rank), rep("They", length(names) - 1)),
+    verdicts[findInterval(probability, c(0.05, 0.25, 0.75, 0.95)) + 1], hypotheses$claims,
+    probability_words(probability)
+  )[!is.na(probability)]
+  columns <- list(
+    Hypothesis = as_text(hypotheses$labels), Probability = probability_cells(probability),
+    "LR statistic" = decimal_cells(tests$statistic, 2L),
+    "Degrees of freedom" = decimal_cells(tests$df, 0L)
+  )
+  blocks <- list(
+    report_text(
+      "Each relation that theory proposes is weighed against the unrestricted relations, at the",
+      "same rank and with the same deterministic terms, starting from even odds.", findings
+    ),
+    report_table(
+      c(columns, p_value_columns(tests)), "The relations that theory proposes",
+      c(
+        "LR is the likelihood-ratio test, at the most probable lag order.",
+        if (anyNA(probability)) "An empty row is impossible with these deterministic terms."
+      )
+    )
+  )
+  structure(blocks, findings = findings)
+}
+
+# The restrictions `beta`, with `labels` for a table and `claims` for a sentence.
+theory_hypotheses <- function(study) {
+  theory <- unname(study$theory)
+  labels <- theory_labels(study$theory, study)
+  beta <- lapply(theory, beta_known)
+  claims <- paste(labels, "is stationary")
+  if (length(theory) %in% seq_len(study$rank)[-1]) {
+    beta <- c(beta, list(do.call(beta_known, theory)))
+    labels <- c(labels, "All of them together")
+    claims <- c(claims, "all of these are stationary together")
+  } else if (length(theory) > study$rank && length(theory) < length(study$series)) {
+    # More relations than the rank cannot all be stationary, but a combination of them may be.
+    beta <- c(beta, list(do.call(beta_in, theory)))
+    labels <- c(labels, "Some combination of them")
+    claims <- c(claims, "every relation is a combination of these")
+  }
+  list(beta = beta, labels = labels, claims = claims)
+}
+
+theory_labels <- function(theory, study) {
+  terms <- c(study$labels, const = "", trend = "t")
+  written <- vapply(theory, function(relation) {
+    # A linear combination gives its weights at the unit vectors.
+    names <- all.vars(relation)
+    weights <- vapply(names, function(name) {
+      eval(relation[[2]], as.list(stats::setNames(as.double(names == name), names)), baseenv())
+    }, 0)
+    linear_sum(weights[weights != 0], terms[names[weights != 0]])
+  }, "")
+  given <- rlang::names2(theory)
+  unname(ifelse(nzchar(given), sprintf("%s (%s)", written, given), written))
+}
+
+p_value_columns <- function(tests, cells = p_value_cells) {
+  columns <- list(
+    "Asymptotic p-value" = tests$p_asymptotic, "Bootstrap p-value" = tests$p_bootstrap
+  )
+  lapply(Filter(function(p) !all(is.na(p)), columns), cells)
+}

@@ -1,0 +1,111 @@
+# Levels whose logarithms obey a = 2 b - 3, to which `a` adjusts by 0.3 and `b` by 0.1.
+levels <- exp(one_relation(160) / 10)
+table <- data.frame(quarter = paste0(rep(1980:2019, each = 4), "Q", 1:4), levels)
+
+quick_report <- function(data = table, ..., max_lags = 1, horizon = 4) {
+  cointegration_report(data, ..., max_lags = max_lags, horizon = horizon, bootstrap = 0)
+}
+
+block_of <- function(section, pattern) {
+  Find(function(block) grepl(pattern, paste(block$caption, block$text)), section)
+}
+
+report <- quick_report(log = TRUE, theory = c(true = "a - 2 * b", "a - c"))
+
+test_that("the summary says what the results are", {
+  summary <- printed_text(report$summary)
+  expect_match(summary, "log a, log b and log c over 160 quarters, from 1980 Q1 to 2019 Q4")
+  expect_match(summary, "appear to be cointegrated.*Rank 1, with 1 long-run relation and 2 common")
+  slope <- as.numeric(sub(".*log a = ([0-9.]+) log b.*", "\\1", summary))
+  ml <- johansen(log(levels), 1, "restricted_const", rank = 1, bootstrap = 0)
+  expect_equal(slope, -cointegrating_vectors(ml)$estimate[2], tolerance = 0.03)
+  # The gap is an autoregression with coefficient 0.5.
+  life <- as.numeric(sub(".*half-life of ([0-9.]+) quarters.*", "\\1", summary))
+  expect_equal(life, 1, tolerance = 0.3)
+  expect_match(summary, "favour the hypothesis that log a \u2013 2 log b \\(true\\) is stationary")
+  expect_match(summary, "strongly against the hypothesis that log a \u2013 log c is stationary")
+  expect_match(printed_text(report$relations), "too high, log a falls, and log b rises")
+})
+
+test_that("the verdict is no firmer than the probabilities", {
+  verdict <- function(...) paste(rank_sentences(c(...)), collapse = " ")
+  expect_match(verdict(0.95, 0.05, 0), "against cointegration")
+  expect_match(verdict(0.48, 0.45, 0.07), "do not decide.*is 0.52.*ranks 0 and 1 to cover")
+  expect_match(verdict(0, 0.05, 0.95), "appear to be stationary")
+  expect_match(verdict(0, 0.5, 0.5), "do not decide")
+})
+
+test_that("forecasts are in the original units", {
+  forecast <- predict(report$fit, 4)
+  shown <- block_of(report$forecasts, "median forecasts")$table
+  expect_equal(as.numeric(shown[["2019 Q4"]][c(1, 3, 5)]), unname(levels[160, ]), tolerance = 1e-4)
+  expected <- exp(forecast$median[forecast$horizon == 4])
+  expect_equal(as.numeric(shown[["2020 Q4"]][c(1, 3, 5)]), expected, tolerance = 0.02)
+})
+
+test_that("series, logarithms and dummies follow the dates of a file that is newest first", {
+  file <- withr::local_tempfile(fileext = ".csv")
+  annual <- data.frame(year = 1860:2019, levels, war = as.numeric(1860:2019 %in% 1914:1918))
+  annual$b[100] <- -1
+  utils::write.csv2(annual[160:1, ], file, row.names = FALSE)
+  dummies <- c("war", "1929", "from 1973")
+  study <- suppressMessages(report_data(file, c("b", "a"), "b", dummies, NULL))
+  data <- read_quietly(study$table, study$exog)
+  expect_equal(data$y, cbind(b = log(replace(annual$b, 100, NA)), a = annual$a))
+  expect_equal(unname(data$exog), cbind(annual$war, annual$year == 1929, annual$year >= 1973))
+  expect_equal(unname(future_dummies(data$exog)), cbind(0, 0, 1))
+  expect_match(study$notes, "b has no logarithm in 1959")
+})
+
+test_that("the relations can be solved for other series, and one series is enough", {
+  solved <- quick_report(series = c("a", "b"), log = TRUE, normalize = "b", dummies = "from 2000Q1")
+  expect_match(printed_text(solved$relations), "log b = 0[.][45]\\d* log a")
+  expect_match(printed_text(solved$forecasts), "hold the dummy for a step from 2000 Q1")
+  expect_match(printed_text(quick_report(series = "c")$summary), "that the series is stationary")
+})
+
+test_that("wrong arguments are refused", {
+  refused <- function(pattern, ...) {
+    expect_error(quick_report(...), pattern, class = "cointbma_error")
+  }
+  refused("`series` cannot be `d`", series = c("a", "d"))
+  refused("logarithm of `a`.*`log`", data = one_relation(), log = TRUE)
+  refused("`theory` has `d`", theory = "a - d")
+  refused("not a combination", theory = "a -")
+  refused("`dummies` has 1979Q1", dummies = "1979Q1")
+  refused("more than three values", dummies = "c")
+  expect_error(write_report(table, "report.txt"), "end in .html", class = "cointbma_error")
+})
+
+test_that("the document has text, tables and figures, and nothing of R", {
+  skip_if_not_installed("rmarkdown")
+  skip_if_not(rmarkdown::pandoc_available())
+  file <- withr::local_tempfile(fileext = ".html")
+  write_report(report, file, title = "O'Neill's [draft]")
+  lines <- readLines(file, encoding = "UTF-8")
+  # Patterns are slow on the megabyte of images.
+  html <- paste(sub("<img src=\"data:[^\"]*\"", "<img", lines, perl = TRUE), collapse = " ")
+  body <- sub(".*<body>", "", html)
+  blocks <- unlist(lapply(report[-1], vapply, `[[`, "", "kind"))
+  count <- function(tag) lengths(gregexpr(tag, body, fixed = TRUE))
+  expect_identical(count("<img"), sum(blocks == "figure"))
+  expect_identical(count("<table"), sum(blocks == "table"))
+  expect_match(body, "O.Neill.s \\[draft\\]</h1>")
+  words <- gsub("<style.*?</style>|<script.*?</script>|<[^>]*>", " ", body, perl = TRUE)
+  expect_no_match(body, "<pre|<code")
+  expect_no_match(words, "`|##|[a-z]_[a-z]|\\(\\)|\\bNA\\b")
+})
+
+test_that("a fit comes back whole from knitr's cache", {
+  skip_if_not_installed("knitr")
+  withr::local_dir(withr::local_tempdir())
+  chunk <- c("```{r, cache = TRUE}", "fit <- cointbma(great_ratios(), draws = 50)", "```")
+  writeLines(chunk, "a.Rmd")
+  knit <- function() {
+    scope <- new.env()
+    knitr::knit("a.Rmd", envir = scope, quiet = TRUE)
+    scope$fit
+  }
+  first <- knit()
+  expect_identical(predict(knit()), predict(first))
+})
