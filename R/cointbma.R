@@ -113,6 +113,7 @@ cointbma <- function(y, rank = NULL, lags = 1:4,
   if (inherits(y, "ca.jo")) {
     adopt_ca_jo(y)
   }
+  arguments <- supplied_arguments()
   if (missing(prior)) {
     prior <- default_prior(volatility, method, sampler)
   }
@@ -149,6 +150,7 @@ cointbma <- function(y, rank = NULL, lags = 1:4,
   fit <- if (choose_season) fit_better_season(data, set_up, evaluate) else evaluate(set_up(data))
   tell_missing(fit)
   fit["draws"] <- list(make_draws(fit, as.integer(draws), run))
+  fit$arguments <- arguments
   fit
 }
 

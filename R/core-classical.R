@@ -17,8 +17,8 @@ core_johansen_normalise <- function(problem, on) {
   from_core(.Call(wrap__johansen_normalise, problem, on))
 }
 
-core_johansen_forecast <- function(problem, rank, future) {
-  from_core(.Call(wrap__johansen_forecast, problem, rank, future))
+core_johansen_forecast <- function(problem, rank, design, future) {
+  from_core(.Call(wrap__johansen_forecast, problem, rank, design, future))
 }
 
 core_johansen_bootstrap_ranks <- function(problem, settings, ...) {
@@ -98,4 +98,16 @@ core_johansen_bootstrap_constancy <- function(problem, samples, settings, ...) {
 
 core_residual_statistics <- function(residuals, regressors, lags) {
   from_core(.Call(wrap__residual_statistics, residuals, regressors, lags))
+}
+
+core_iv_first_stages <- function(sample, included, all) {
+  from_core(.Call(wrap__iv_first_stages, sample, included, all))
+}
+
+core_iv_resolve <- function(sample, choice) {
+  from_core(.Call(wrap__iv_resolve, sample, choice))
+}
+
+core_iv_forecast_tests <- function(equation, periods) {
+  from_core(.Call(wrap__iv_forecast_tests, equation, periods))
 }

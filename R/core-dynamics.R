@@ -98,3 +98,11 @@ core_causal_tests <- function(fit, question, ...) {
 core_lag_augmented_test <- function(design, question, ...) {
   run_core(\(control) .Call(wrap__lag_augmented_test, design, question, control), ...)
 }
+
+core_describe_draws <- function(draws, report, ...) {
+  run_core(\(control) .Call(wrap__describe_draws, draws, report, control), ...)
+}
+
+core_later_log_scale <- function(fit, first, last, ...) {
+  run_core(\(control) .Call(wrap__later_log_scale, fit, first, last, control), ...)
+}

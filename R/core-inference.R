@@ -1,4 +1,4 @@
-# The core's routines for fitting.
+# The core's routines for fitting, and for checking a fit.
 # `...` goes to `run_core()`.
 
 core_factor_design <- function(design, ...) {
@@ -48,5 +48,28 @@ core_posterior_mode <- function(problem, model, point, ...) {
 core_marginal_posteriors <- function(settings, problem, request, seed, ...) {
   run_core(
     \(control) .Call(wrap__marginal_posteriors, settings, problem, request, seed, control), ...
+  )
+}
+
+core_adaptive_volatility <- function(design, ...) {
+  run_core(\(control) .Call(wrap__adaptive_volatility, design, control), ...)
+}
+
+core_given_moments <- function(fit, request, ...) {
+  run_core(\(control) .Call(wrap__given_moments, fit, request, control), ...)
+}
+
+core_check_fit <- function(fit) {
+  from_core(.Call(wrap__check_fit, fit))
+}
+
+core_triangular_factor <- function(x) {
+  run_core(\(control) .Call(wrap__triangular_factor, x, control), threads = 1)
+}
+
+core_persistence_statistics <- function(design, order, lags, trend) {
+  run_core(
+    \(control) .Call(wrap__persistence_statistics, design, order, lags, trend, control),
+    threads = 1
   )
 }

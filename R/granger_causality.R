@@ -34,7 +34,8 @@
 #'   loadings (Toda and Phillips, 1994). Both must reject, so the one with the larger p-value is
 #'   shown.
 #'
-#' The last two take the rank as known. They are `NA` if the model rules the channel out.
+#' The last two take the rank as known, and can reject twice as often as stated with 200
+#' observations. They are `NA` if the model rules the channel out.
 #'
 #' @param fit A fit from [cointbma()], or a result of [johansen()].
 #' @param cause Character, or column numbers: the series whose past may help.

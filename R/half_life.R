@@ -16,7 +16,10 @@
 #' are normalised.
 #'
 #' For [johansen()], `median` holds the estimate. Maximum likelihood overstates the speed of
-#' adjustment, so the interval is the bootstrap's bias-corrected percentile interval.
+#' adjustment, so the interval is the bootstrap's bias-corrected percentile interval. It can still
+#' be too short: on simulated pairs a 90% interval covered about 80% of half-lives when the sample
+#' was 30 to 70 half-lives long, and 90% when it was 100. The posterior's intervals covered 88% to
+#' 94%.
 #'
 #' @param fit A fit from [cointbma()], or a result of [johansen()] with a `rank`.
 #' @param level A number between 0 and 1: the probability inside the interval.

@@ -86,28 +86,28 @@ is_plain_ts <- function(readings) {
   length(readings) == 1 && isTRUE(readings[[1]]$plain)
 }
 
-# For each row of `time`, the row of `exog` that has its date, or NA.
-match_dates <- function(readings, time) {
+# For each row of `time`, the row of the table `arg` that has its date, or NA.
+match_dates <- function(readings, time, arg = "exog") {
   places <- lapply(readings, stamp_rows, time = time)
   covered <- vapply(places, function(place) sum(seq_len(time$length) %in% place), numeric(1))
   best <- which(covered == max(covered))
   if (length(unique(places[best])) > 1 && max(covered) > 0) {
-    return(match_dates(list(choose_reading(readings[best])), time))
+    return(match_dates(list(choose_reading(readings[best])), time, arg))
   }
   place <- places[[best[1]]]
   if (is.null(place)) {
     fail(
       sprintf(
-        "The dates of `exog`, such as %s, cannot be matched with those of `y`, such as %s.",
-        stats::na.omit(stamp_label(readings[[1]]))[1], time_label(time, 1)
+        "The dates of `%s`, such as %s, cannot be matched with those of `y`, such as %s.",
+        arg, stats::na.omit(stamp_label(readings[[1]]))[1], time_label(time, 1)
       ),
-      "Give both the same frequency and kind of date, or give `exog` no dates."
+      sprintf("Give both the same frequency and kind of date, or give `%s` no dates.", arg)
     )
   }
   twice <- place[duplicated(place) & place %in% seq_len(time$length)]
   if (length(twice) > 0) {
     fail(
-      sprintf("`exog` has more than one row for %s.", time_label(time, twice[1])),
+      sprintf("`%s` has more than one row for %s.", arg, time_label(time, twice[1])),
       "Give it the frequency of `y`, with each date once."
     )
   }

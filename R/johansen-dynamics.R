@@ -4,8 +4,8 @@
 #'
 #' @details
 #' Forecasts are exact, with normal bands that allow for future shocks but take the estimate as the
-#' truth. They equal those of vars for `vec2var()`. Events are counted on simulated paths, which
-#' also take the estimate as the truth.
+#' truth. They equal those of vars for `vec2var()`. Events, and forecasts with `transform` or
+#' `difference`, come from 10,000 simulated paths, which also take the estimate as the truth.
 #'
 #' For responses and shares, `mean` and `median` both hold the estimate. `sd`, `lower` and `upper`
 #' come from the bootstrap of [johansen()], which estimates the model again in each sample, at the
@@ -36,25 +36,35 @@
 #' variance_decomposition(ml, horizon = c(1, 20), identify = "permanent")
 #' @name johansen_dynamics
 #' @export
-predict.cointbma_johansen <- function(object, horizon = 8, level = 0.9, exog = NULL, ...) {
+predict.cointbma_johansen <- function(object, horizon = 8, level = 0.9, exog = NULL,
+                                      transform = NULL, difference = 0, newdata = NULL,
+                                      seed = NULL, ...) {
   check_johansen(object)
   check_no_dots(...)
   horizon <- check_count(horizon, 1, limits$horizon)
   level <- check_number(level, 0, 1)
-  data <- object$data
+  run <- check_run(NULL, FALSE)
+  form <- check_form(transform, difference, colnames(object$data$y))
+  problem <- fitted_problem(object)
+  object <- with_newdata(object, newdata, run)
+  caveat <- "Maximum likelihood: the bands leave out the uncertainty of the estimate."
+  if (!is.null(form)) {
+    object$draws <- take_draws(object$draws, rep(1L, check_draws(10000, object$design)))
+    plan <- plan_forecast(object, horizon, exog, NULL, FALSE, seed %||% object$bootstrap$seed, run)
+    plan$notes <- c(plan$notes, caveat)
+    return(simulated_forecast(plan, form, new_report(level), run))
+  }
   observed <- observed_values(object, horizon, NULL)
   found <- if (is.null(observed)) {
-    core_johansen_forecast(fitted_problem(object), object$rank, future_terms(data, horizon, exog))
+    future <- future_terms(object$data, horizon, exog)
+    core_johansen_forecast(problem, object$rank, object$design, future)
   } else {
     observed_moments(object, observed, horizon, exog)
   }
   by_period <- lapply(found, function(x) as.vector(t(matrix(x, horizon))))
   normal_forecast_result(
-    by_period$mean, by_period$sd, data, level,
-    notes = c(
-      observed_note(object, observed),
-      "Maximum likelihood: the bands leave out the uncertainty of the estimate."
-    )
+    by_period$mean, by_period$sd, object$data, level,
+    notes = c(object[["newdata_note"]], observed_note(object, observed), caveat)
   )
 }
 

@@ -91,6 +91,7 @@ johansen <- function(y, lags = 2, deterministic = "const", season = NULL, exog =
   if (inherits(y, "ca.jo")) {
     adopt_ca_jo(y)
   }
+  arguments <- supplied_arguments()
   data <- with_long_run_exog(prepare_data(y, exog, season, time, gaps = TRUE), long_run_exog)
   lags <- check_count(lags, 1, limits$lags)
   deterministic <- check_choice(deterministic, deterministic_cases)
@@ -101,9 +102,10 @@ johansen <- function(y, lags = 2, deterministic = "const", season = NULL, exog =
   tell_missing(list(data = data, design = design))
   restrictions <- johansen_restrictions(beta, exogeneity, design, deterministic, rank)
   bootstrap <- bootstrap_settings(bootstrap, wild, seed)
-  new_johansen(
-    data, design, deterministic, rank, restrictions, bootstrap, check_run(threads, progress)
-  )
+  run <- check_run(threads, progress)
+  fit <- new_johansen(data, design, deterministic, rank, restrictions, bootstrap, run)
+  fit$arguments <- arguments
+  fit
 }
 
 new_johansen <- function(data, design, deterministic, rank, restrictions, bootstrap, run) {

@@ -27,6 +27,16 @@
 #' periods is simulated in each draw, given all that was observed before and after it. Neither
 #' reweights the draws. A value in `given` replaces an observed one.
 #'
+#' @section Levels, growth and later observations:
+#' `transform` and `difference` act on every simulated path, in that order, before the paths are
+#' summarised. So the mean under `transform = exp` is the mean of the level, which is above `exp()`
+#' of the mean logarithm. For quarterly logarithms, `difference = 4` gives growth over a year.
+#' `given` is always in the units of the fit's data.
+#'
+#' `newdata` moves the start of the forecast to its last observation. The posterior stays that of
+#' the fit's data, but adaptive volatility follows the new errors. To estimate again, use
+#' [update.cointbma()].
+#'
 #' @param object A fit from [cointbma()].
 #' @param horizon A whole number: how many periods to forecast.
 #' @param exog A matrix or data frame of the future values of the fit's `exog`, one row for each
@@ -37,6 +47,10 @@
 #'   conditional forecasts in [predict.cointbma()].
 #' @param reweight `TRUE` or `FALSE`: whether `given` also updates the posterior.
 #' @param seed A whole number, or `NULL` for the fit's own seed.
+#' @param transform A function such as `exp`, a list of functions named by series, or `NULL`.
+#' @param difference A whole number: forecast the change over this many periods. 0 for levels.
+#' @param newdata A table like the fit's `y`, or `NULL`: observations that follow the fit's data, or
+#'   overlap and extend them. It must also have the columns of the fit's `exog`.
 #' @param ... Not used.
 #' @inheritParams impulse_response
 #' @return A data frame with `variable`, `horizon`, `time`, `mean`, `median`, `sd`, `lower` and
@@ -53,33 +67,49 @@
 #'
 #' # If output is no higher a year from now
 #' predict(fit, horizon = 4, given = list(gdp = c(NA, NA, NA, y[nrow(y), "gdp"])))
+#'
+#' # Growth over a year
+#' predict(fit, horizon = 4, difference = 4)
 #' @export
 predict.cointbma <- function(object, horizon = 8, level = 0.9, exog = NULL, given = NULL,
                              reweight = TRUE, band = "equal_tailed", draws = FALSE, seed = NULL,
-                             threads = NULL, progress = interactive(), ...) {
+                             threads = NULL, progress = interactive(), transform = NULL,
+                             difference = 0, newdata = NULL, ...) {
   check_fit(object, draws = TRUE)
   check_no_dots(...)
   horizon <- check_count(horizon, 1, limits$horizon)
   asked <- new_report(level, band, draws)
   run <- check_run(threads, progress)
+  form <- check_form(transform, difference, colnames(object$data$y))
+  object <- with_newdata(object, newdata, run)
   plan <- plan_forecast(object, horizon, exog, given, reweight, seed, run)
+  simulated_forecast(plan, form, asked, run)
+}
+
+simulated_forecast <- function(plan, form, asked, run) {
+  fit <- plan$fit
+  horizons <- seq_len(plan$request$horizon)
   # The plot of a single band is a fan out to it.
   fan <- length(asked$probabilities) == 3
   report <- if (fan) new_report(fan_levels(asked$level)) else asked
-  found <- describe_forecast(plan, seq_len(horizon), report, run)
-  margins <- list(horizon = seq_len(horizon), variable = colnames(object$data$y))
+  found <- if (is.null(form)) {
+    describe_forecast(plan, horizons, report, run)
+  } else {
+    describe_in_form(plan, form, report, run)
+  }
+  margins <- list(horizon = horizons, variable = colnames(fit$data$y))
   if (report$draws) {
     return(structure(draws_array(found, margins), effective_draws = plan$effective_draws))
   }
-  table <- bands <- band_table(forecast_cells(object, margins), found, report)
+  table <- bands <- band_table(forecast_cells(fit, margins), found, report)
   if (length(report$level) > length(asked$level)) {
     table <- take_rows(table[names(table) != "level"], table$level == asked$level)
   }
   new_result(
     table, "cointbma_forecast",
-    heading = paste0(forecast_title(plan), band_phrase(asked, object)), notes = plan$notes,
-    time_index = object$data$time, level = asked$level, history = object$data$y,
-    effective_draws = plan$effective_draws,
+    heading = paste0(forecast_title(plan), form_phrase(form), band_phrase(asked, fit)),
+    notes = plan$notes, time_index = fit$data$time, level = asked$level,
+    history = history_in_form(fit$data$y, form), effective_draws = plan$effective_draws,
     bands = list2DF(bands[!names(bands) %in% c("mean", "median", "sd")])
   )
 }
@@ -93,7 +123,7 @@ plan_forecast <- function(fit, horizon, exog, given, reweight, seed, run) {
   known <- join_conditions(observed, given)
   plan <- list(
     fit = fit, source = seq_along(fit$draws$rank), conditional = !is.null(given),
-    notes = c(observed_note(fit, observed), condition_note(fit)),
+    notes = c(fit[["newdata_note"]], observed_note(fit, observed), condition_note(fit)),
     request = list(
       future = future_terms(fit$data, max(horizon, known$period), exog), given = known,
       horizon = horizon, seed = resolve_seed(seed %||% fit[["seed"]])

@@ -36,10 +36,8 @@ the data go.}
 
 \item{level}{A number between 0 and 1: the probability inside the bands.}
 
-\item{season}{A whole number, \code{"auto"} or \code{NULL}: the seasons in a year, for centred seasonal
-dummies. \code{NULL} means none. With quarterly or monthly dates, \code{"auto"} includes them if that
-raises the marginal likelihood. It is the default under \code{\link[=prior_reverting]{prior_reverting()}}, and \code{NULL} is the
-default under the other priors.}
+\item{season}{A whole number or \code{NULL}: the seasons in a year, for centred seasonal dummies. If
+you leave it out, \code{\link[=spec_bma]{spec_bma()}} has its prior's default and the other forecasters have none.}
 
 \item{exog}{A numeric matrix, \code{ts} or data frame with the rows of \code{y}, or \code{NULL}: further
 regressors for every model.}

@@ -90,7 +90,8 @@ loadings (Toda and Phillips, 1994). Both must reject, so the one with the larger
 shown.
 }
 
-The last two take the rank as known. They are \code{NA} if the model rules the channel out.
+The last two take the rank as known, and can reject twice as often as stated with 200
+observations. They are \code{NA} if the model rules the channel out.
 }
 
 \examples{

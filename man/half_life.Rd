@@ -47,7 +47,8 @@ half_life(fit, ...)
 
 \item{normalize}{Character, or column numbers: one variable for each relation. Each has the
 coefficient 1 in its own relation and 0 in the others. \code{NULL} takes the first series, passing
-over any that restrictions rule out.}
+over any that restrictions rule out. If all models of the rank have the same \code{\link[=beta_linear]{beta_linear()}},
+\code{NULL} keeps the normalisation that it states, except for the space and with \code{classical = TRUE}.}
 
 \item{level}{A number between 0 and 1: the probability inside the interval.}
 
@@ -93,7 +94,10 @@ over, as in \code{\link[=cointegrating_vectors]{cointegrating_vectors()}}. With 
 are normalised.
 
 For \code{\link[=johansen]{johansen()}}, \code{median} holds the estimate. Maximum likelihood overstates the speed of
-adjustment, so the interval is the bootstrap's bias-corrected percentile interval.
+adjustment, so the interval is the bootstrap's bias-corrected percentile interval. It can still
+be too short: on simulated pairs a 90\% interval covered about 80\% of half-lives when the sample
+was 30 to 70 half-lives long, and 90\% when it was 100. The posterior's intervals covered 88\% to
+94\%.
 }
 \examples{
 y <- log(us_macro[, c("consumption", "investment", "gdp")])

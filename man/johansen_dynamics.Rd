@@ -11,7 +11,17 @@
 \alias{long_run_impact.cointbma_johansen}
 \title{Forecasts and responses from a maximum likelihood estimate}
 \usage{
-\method{predict}{cointbma_johansen}(object, horizon = 8, level = 0.9, exog = NULL, ...)
+\method{predict}{cointbma_johansen}(
+  object,
+  horizon = 8,
+  level = 0.9,
+  exog = NULL,
+  transform = NULL,
+  difference = 0,
+  newdata = NULL,
+  seed = NULL,
+  ...
+)
 
 \method{simulate}{cointbma_johansen}(
   object,
@@ -94,10 +104,17 @@ generic function's help.}
 \item{exog}{A matrix or data frame of the future values of the fit's \code{exog}, one row for each
 period. Columns are matched by name.}
 
-\item{...}{For \code{event_probability()}, the events. For \code{predict()}, not used. Otherwise further
-named arguments of the generic function; \code{draws = TRUE} returns the bootstrap's estimates.}
+\item{transform}{A function such as \code{exp}, a list of functions named by series, or \code{NULL}.}
+
+\item{difference}{A whole number: forecast the change over this many periods. 0 for levels.}
+
+\item{newdata}{A table like the fit's \code{y}, or \code{NULL}: observations that follow the fit's data, or
+overlap and extend them. It must also have the columns of the fit's \code{exog}.}
 
 \item{seed}{A whole number, or \code{NULL} for the seed that \code{\link[=johansen]{johansen()}} used, if any.}
+
+\item{...}{For \code{event_probability()}, the events. For \code{predict()}, not used. Otherwise further
+named arguments of the generic function; \code{draws = TRUE} returns the bootstrap's estimates.}
 
 \item{given}{Future values to condition the paths on, or \code{NULL}; see \code{\link[=predict.cointbma]{predict.cointbma()}}.}
 
@@ -126,8 +143,8 @@ What a model from \code{\link[=johansen]{johansen()}} implies, in the same data 
 }
 \details{
 Forecasts are exact, with normal bands that allow for future shocks but take the estimate as the
-truth. They equal those of vars for \code{vec2var()}. Events are counted on simulated paths, which
-also take the estimate as the truth.
+truth. They equal those of vars for \code{vec2var()}. Events, and forecasts with \code{transform} or
+\code{difference}, come from 10,000 simulated paths, which also take the estimate as the truth.
 
 For responses and shares, \code{mean} and \code{median} both hold the estimate. \code{sd}, \code{lower} and \code{upper}
 come from the bootstrap of \code{\link[=johansen]{johansen()}}, which estimates the model again in each sample, at the

@@ -58,10 +58,7 @@ and \code{cpi}, and a constant, enter the equation of \code{m1}. Several equatio
 
 \item{level}{A number between 0 and 1: the probability inside the forecast bands.}
 
-\item{season}{A whole number, \code{"auto"} or \code{NULL}: the seasons in a year, for centred seasonal
-dummies. \code{NULL} means none. With quarterly or monthly dates, \code{"auto"} includes them if that
-raises the marginal likelihood. It is the default under \code{\link[=prior_reverting]{prior_reverting()}}, and \code{NULL} is the
-default under the other priors.}
+\item{season}{A whole number or \code{NULL}: the seasons in a year, for centred seasonal dummies.}
 
 \item{exog}{A numeric matrix, \code{ts} or data frame with the rows of \code{y}, or \code{NULL}: further
 regressors. Each row must be known a period earlier, so lag a leading indicator first.}

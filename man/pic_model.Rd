@@ -37,10 +37,7 @@ They describe the free elements of \code{as.vector(coef(model))}, or the paramet
 \item{sigma}{A matrix: the errors' covariance. \code{NULL} estimates it from this model's residuals
 under the flat prior.}
 
-\item{season}{A whole number, \code{"auto"} or \code{NULL}: the seasons in a year, for centred seasonal
-dummies. \code{NULL} means none. With quarterly or monthly dates, \code{"auto"} includes them if that
-raises the marginal likelihood. It is the default under \code{\link[=prior_reverting]{prior_reverting()}}, and \code{NULL} is the
-default under the other priors.}
+\item{season}{A whole number or \code{NULL}: the seasons in a year, for centred seasonal dummies.}
 
 \item{exog}{A numeric matrix, \code{ts} or data frame with the rows of \code{y}, or \code{NULL}: further
 regressors. Each row must be known a period earlier, so lag a leading indicator first.}

@@ -42,10 +42,7 @@ each. Raise them when you search many: the paper quotes Jeffreys's 0.7 times the
 \item{start}{A date or row number: the tests are made on the data up to it, and again after each
 later row. \code{NULL} for one test on all the data.}
 
-\item{season}{A whole number, \code{"auto"} or \code{NULL}: the seasons in a year, for centred seasonal
-dummies. \code{NULL} means none. With quarterly or monthly dates, \code{"auto"} includes them if that
-raises the marginal likelihood. It is the default under \code{\link[=prior_reverting]{prior_reverting()}}, and \code{NULL} is the
-default under the other priors.}
+\item{season}{A whole number or \code{NULL}: the seasons in a year, for centred seasonal dummies.}
 
 \item{exog}{A numeric matrix, \code{ts} or data frame with the rows of \code{y}, or \code{NULL}: further
 regressors. Each row must be known a period earlier, so lag a leading indicator first.}

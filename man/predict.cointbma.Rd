@@ -16,6 +16,9 @@
   seed = NULL,
   threads = NULL,
   progress = interactive(),
+  transform = NULL,
+  difference = 0,
+  newdata = NULL,
   ...
 )
 }
@@ -47,6 +50,13 @@ conditional forecasts in \code{\link[=predict.cointbma]{predict.cointbma()}}.}
 per processor.}
 
 \item{progress}{\code{TRUE} or \code{FALSE}: whether long calls show a progress bar.}
+
+\item{transform}{A function such as \code{exp}, a list of functions named by series, or \code{NULL}.}
+
+\item{difference}{A whole number: forecast the change over this many periods. 0 for levels.}
+
+\item{newdata}{A table like the fit's \code{y}, or \code{NULL}: observations that follow the fit's data, or
+overlap and extend them. It must also have the columns of the fit's \code{exog}.}
 
 \item{...}{Not used.}
 }
@@ -90,6 +100,18 @@ periods is simulated in each draw, given all that was observed before and after 
 reweights the draws. A value in \code{given} replaces an observed one.
 }
 
+\section{Levels, growth and later observations}{
+
+\code{transform} and \code{difference} act on every simulated path, in that order, before the paths are
+summarised. So the mean under \code{transform = exp} is the mean of the level, which is above \code{exp()}
+of the mean logarithm. For quarterly logarithms, \code{difference = 4} gives growth over a year.
+\code{given} is always in the units of the fit's data.
+
+\code{newdata} moves the start of the forecast to its last observation. The posterior stays that of
+the fit's data, but adaptive volatility follows the new errors. To estimate again, use
+\code{\link[=update.cointbma]{update.cointbma()}}.
+}
+
 \examples{
 y <- log(us_macro[, c("consumption", "investment", "gdp")])
 fit <- cointbma(y, seed = 1)
@@ -97,6 +119,9 @@ predict(fit, horizon = 4)
 
 # If output is no higher a year from now
 predict(fit, horizon = 4, given = list(gdp = c(NA, NA, NA, y[nrow(y), "gdp"])))
+
+# Growth over a year
+predict(fit, horizon = 4, difference = 4)
 }
 \seealso{
 \code{\link[=event_probability]{event_probability()}}, \code{\link[=simulate.cointbma]{simulate.cointbma()}}, \code{\link[=forecast_density]{forecast_density()}}.

@@ -35,17 +35,17 @@ innovations' covariance. If it has names, they are matched to the series.}
 A prior, for the \code{prior} argument of \code{\link[=cointbma]{cointbma()}}.
 }
 \description{
-A proper prior that says what cointegration means: each relation closes about a share \code{loading} of
-its gap every period. Results do not change when the series are rescaled, reordered or linearly
-recombined, nor (apart from the case \code{"none"}) when they are shifted. The marginal likelihood is
-exact, and the four settings are averaged over.
+A proper prior that says what cointegration means: each relation closes about a share \code{loading}
+of its gap every period. Results do not change when the series are rescaled, reordered or
+linearly recombined, nor (apart from the case \code{"none"}) when they are shifted. The marginal
+likelihood is exact, and the four settings are averaged over.
 }
 \details{
 \code{\link[=prior_invariant]{prior_invariant()}} centres \eqn{\Pi} on zero. Most of its systems are then explosive, each
-relation pays for that, and ranks come out too low. This prior is of the same family, and has the
-same prior for \eqn{\Sigma}, the unrestricted terms and \code{exog}. Its scale \eqn{S} likewise \strong{comes
-from the data}, unless you give \code{scale}. With \eqn{\kappa} for the \code{loading}, it differs in these
-ways:
+relation pays for that, and ranks come out too low. This prior is of the same family, and has
+the same prior for \eqn{\Sigma}, the unrestricted terms and \code{exog}. Its scale \eqn{S} likewise
+\strong{comes from the data}, unless you give \code{scale}. With \eqn{\kappa} for the \code{loading}, it differs
+in these ways:
 \itemize{
 \item \eqn{\Pi = B (\Sigma^{1/2} U)'}, where \eqn{U} is uniform over orthonormal frames. The rows of
 \eqn{B} for the levels have mean \eqn{-\kappa \Sigma^{-1/2} U}. So \eqn{\Pi} is \eqn{-\kappa}

@@ -56,8 +56,8 @@ Warne's as \code{exog}.
 }
 
 The evidence is exact when \eqn{\beta} has as many rows to estimate as there are series that
-adjust, as in the paper's unrestricted models, and is simulated otherwise. The paper simulates it
-at every reduced rank; \code{method = "chib"} does that too. See \link{cointbma_methods}.
+adjust, as in the paper's unrestricted models, and at rank 1 if it has more. The paper simulates
+it at every reduced rank; \code{method = "chib"} does that too. See \link{cointbma_methods}.
 
 The lag probabilities at full rank of the paper's Corollary 1 are \code{model_probs(fit, by = "lags")}
 for a fit whose \code{rank} is the number of series. The joint probabilities of its Table 3 are

@@ -4,6 +4,7 @@ use crate::convert::*;
 use crate::objects::StoredFit;
 use crate::responses::cells::cells_to_r;
 use cointbma_core::Result;
+use cointbma_core::dynamics::estimates::scale_after;
 use cointbma_core::dynamics::scenarios::{Condition, Scenario};
 use cointbma_core::dynamics::var::Forecaster;
 use cointbma_core::linalg::MatRef;
@@ -107,7 +108,28 @@ fn given_moments(fit: StoredFit, request: ForecastRequest, control: Runner) -> R
     ))
 }
 
+/// Describes each column of `draws`.
+fn describe_draws(draws: MatRef, report: Report, control: Runner) -> Result<Robj> {
+    let cells = control.run(|control| {
+        let describe = |j| {
+            control.check()?;
+            report.describe(&mut draws.col(j).iter().copied().collect::<Vec<_>>())
+        };
+        (0..draws.ncols()).map(describe).collect()
+    })?;
+    Ok(cells_to_r(cells))
+}
+
+/// The log scale of the errors once the rows `first` to `last` have been seen.
+fn later_log_scale(fit: StoredFit, first: Index, last: usize, control: Runner) -> Result<f64> {
+    let process = fit.scale.ok_or(damaged("fit$future_scale"))?;
+    let later = control.run(|c| scale_after(process, (fit.data, fit.draws), first.0..last, c))?;
+    Ok(later.log_scale)
+}
+
 export! { forecast;
+    describe_draws(draws, report, control),
+    later_log_scale(fit, first, last, control),
     given_moments(fit, request, control),
     forecast(fit, request, control),
     forecast_paths(fit, request, control),

@@ -184,9 +184,18 @@ fn johansen_percentile_t_limits(
     limits.map(limits_to_r)
 }
 
-fn johansen_forecast(problem: JohansenProblem, rank: usize, future: MatRef) -> Result<List> {
-    let (data, fit) = problem.solve()?;
-    let (mean, sd) = fit.estimate(rank)?.forecast(&data, future)?;
+/// From the end of `design`, which may run past the data of the estimate.
+fn johansen_forecast(
+    problem: JohansenProblem,
+    rank: usize,
+    design: Data,
+    future: MatRef,
+) -> Result<List> {
+    let (mean, sd) = problem
+        .solve()?
+        .1
+        .estimate(rank)?
+        .forecast(&design, future)?;
     let (mean, sd) = (matrix_to_r(mean.as_ref()), matrix_to_r(sd.as_ref()));
     Ok(list!(mean = mean, sd = sd))
 }
@@ -235,7 +244,7 @@ export! { johansen;
     johansen_allows(problem, beta),
     johansen_profile_limits(problem, on, critical, control),
     johansen_percentile_t_limits(problem, on, level, settings, control),
-    johansen_forecast(problem, rank, future),
+    johansen_forecast(problem, rank, design, future),
     johansen_bootstrap_ranks(problem, settings, control),
     johansen_bootstrap_restriction(problem, free, rank, settings, control),
     johansen_bootstrap_estimates(problem, rank, settings, control),

@@ -45,7 +45,7 @@ impl<'a> Report<'a> {
     }
 
     /// Describes a sample, which is reordered.
-    fn describe(&self, sample: &mut [f64]) -> Result<Cell> {
+    pub fn describe(&self, sample: &mut [f64]) -> Result<Cell> {
         let draws = if self.draws {
             sample.to_vec()
         } else {
