@@ -69,9 +69,7 @@ explosive_draws <- function(fit) {
   }
   size <- if (ncol(fit$design$y) * fit$design$lags > 40) 20 else 100
   kept <- unique(round(seq(1, count, length.out = size)))
-  thin <- function(x) if (is.array(x)) x[, , kept, drop = FALSE] else x[kept]
-  parts <- c("rank", "lags", "break_at", "coefficients", "sigma", "alpha", "beta", "early_beta")
-  few <- list(design = fit$design, draws = lapply(fit$draws[parts], thin))
+  few <- list(design = fit$design, draws = take_draws(fit$draws, kept))
   mean(largest_roots(few, nrow(fit$design$y), list(threads = 1, progress = FALSE)) > 1 + 1e-10)
 }
 
@@ -268,7 +266,7 @@ mixing_check <- function(fit) {
       } else if (draw_count(fit) < 100 * max(fit$draws$chain)) {
         return(list(passed = NA, detail = "The chains are too short to judge.", cure = ""))
       } else {
-        check_mixing(fit$draws, fit$draws$chain)
+        check_mixing(mixing_values(fit$draws), fit$draws$chain)
       }
       check_passed("The chains agree, and give enough effective draws.")
     },

@@ -151,10 +151,8 @@ condition_plan <- function(plan, given, observed, reweight, run) {
 # The parts of the draws that the core reads, for some draws.
 take_draws <- function(draws, chosen) {
   arrays <- draws[c("coefficients", "sigma", "alpha", "beta", "early_beta")]
-  c(
-    lapply(draws[c("rank", "lags", "break_at")], `[`, chosen),
-    lapply(arrays, function(x) x[, , chosen, drop = FALSE])
-  )
+  labels <- draws[c("model", "point", "chain", "rank", "lags", "break_at")]
+  c(lapply(labels, `[`, chosen), lapply(arrays, function(x) x[, , chosen, drop = FALSE]))
 }
 
 # The core meets the given values up to rounding. This makes their cells exact.

@@ -72,7 +72,7 @@ prior_reverting <- function(loading = NULL, spread = c(1, 2.5), short_run = c(0.
 }
 
 reverting_offers <- function(method, sampler) {
-  isTRUE(method %in% c("auto", "exact", "importance")) && isTRUE(sampler == "auto")
+  isTRUE(method %in% c("auto", "exact", "importance")) && identical(sampler, "auto")
 }
 
 # The prior of a call that names none. Only `prior_invariant()` serves the other engines.
@@ -85,7 +85,7 @@ default_prior <- function(volatility, method, sampler) {
   attr(prior, "needed_for") <- if (is_stochastic) {
     "stochastic volatility"
   } else {
-    if (isTRUE(sampler == "auto")) "this method" else "this sampler"
+    if (identical(sampler, "auto")) "this method" else "this sampler"
   }
   prior
 }

@@ -108,7 +108,7 @@ under_invariant_prior <- function(fit, run) {
   fit[c("adaptive", "future_scale")] <- NULL
   fit$engine <- constant_engine(fit, list(method = "auto", sampler = "auto"))
   fit$models[c("log_evidence", "error", "method", "posterior")] <- NULL
-  fit <- weigh_models(fit, build_problem(fit), run)
+  fit <- with_evidence(fit, build_problem(fit), run)
   fit["draws"] <- list(make_draws(fit, draw_count(fit), run))
   fit
 }

@@ -33,7 +33,7 @@ smooth as a spline: the autocorrelation of its second differences is above 0.6.
 than 0.8, and the augmented Dickey-Fuller test does not reject their unit root at the 5\% level.
 \item \strong{Seasonality.} Seasonal dummies would raise the log marginal likelihood by more than 3. For
 data without dates, periods of 4 and 12 are tried.
-\item \strong{Volatility.} The fit assumes normal errors with one variance, but \link{volatility_adaptive}
+\item \strong{Volatility.} The fit assumes normal errors with one variance, but adaptive volatility
 would find a changing variance or outliers.
 \item \strong{Lag length.} A longer lag order, of up to 24, has a log marginal likelihood that is more
 than 5 above those of the fit's orders, on the observations that all can explain. A posterior

@@ -152,7 +152,6 @@ plain_errors <- function(fit, draw) {
 }
 
 # A fit that claims changing volatility, for the functions that must refuse one.
-with_volatility_mark <- function(fit) {
-  fit$draws$volatility <- list()
-  fit
+stochastic_fit <- function() {
+  quick_fit(macro_series()[1:40, ], 1, 2, "const", draws = 20)
 }

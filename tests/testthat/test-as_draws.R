@@ -13,6 +13,7 @@ test_that("draws are named after the series", {
 })
 
 test_that("chains stay apart and equally long", {
+  fit$engine$chains <- 3L
   fit$draws$chain <- rep(1:3, c(34, 33, 33))
   expect_message(draws <- posterior::as_draws_df(fit), "Dropped 1 draw")
   expect_equal(c(posterior::nchains(draws), posterior::niterations(draws)), c(3, 33))

@@ -102,7 +102,7 @@ test_that("a single series has the ranks 0 and 1", {
 
 test_that("bad input is refused with its cause", {
   y <- great_ratios()
-  expect_refusal(cointbma(replace(y, 50, NA)), "`consumption`.*row 50")
+  expect_refusal(cointbma(replace(y, 50, NaN)), "`consumption`.*row 50")
   expect_refusal(cointbma(replace(y, 210, Inf)), "`investment`.*row 7")
   expect_refusal(cointbma(cbind(danish_money(), flat = 1)), "`flat`.*constant")
   expect_refusal(cointbma(cbind(a = y[, 1], b = y[, 2], c = y[, 1] - y[, 2])), "`c`.*collinear")

@@ -41,7 +41,7 @@ test_that("the space follows a recombination of the series, in any units", {
   mix <- matrix(c(1, 2, 0, -1, 1, 3, 1, 0, 1), 3) %*% diag(c(1e-8, 1, 1e12))
   unmix <- diag(c(1e8, 1, 1e-12)) %*% solve(matrix(c(1, 2, 0, -1, 1, 3, 1, 0, 1), 3))
   mixed <- fit
-  mixed$design$y[] <- fit$design$y %*% mix
+  mixed$data$y[] <- mixed$design$y[] <- fit$design$y %*% mix
   mixed$draws$beta[1:3, , ] <- unmix %*% matrix(fit$draws$beta[1:3, , ], 3)
   found <- cointegrating_space(mixed)
   back <- mix %*% matrix(found$estimate, 3) %*% diag(c(1e8, 1))

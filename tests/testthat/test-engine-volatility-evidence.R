@@ -100,6 +100,7 @@ test_that("as the steps vanish, evidence and draws become those of constant vola
   y <- 50 + 7 * simulate_vecm(40, c(-0.3, 0.1, 0), c(1, -1, 0), gamma = 0.2)
   set <- list(
     y, rank = 0:2, lags = 2, deterministic = "restricted_trend", seed = 1, draws = 3000,
+    prior = prior_invariant(),
     beta = list(free = beta_free(), pair = beta_in(cbind(c(1, -1, 0), c(0, 0, 1))))
   )
   exact <- do.call(cointbma, set)
@@ -163,7 +164,7 @@ test_that("the evidence does not depend on the order of the hypotheses", {
 test_that("an outlier does not stall the sampler when volatility can barely move", {
   set.seed(6)
   y <- cumsum(c(stats::rnorm(100), 25, stats::rnorm(100)))
-  set <- list(y, rank = 0, lags = 1, deterministic = "const", seed = 1, draws = 1000)
+  set <- list(y, 0, 1, "const", prior = prior_invariant(), seed = 1, draws = 1000)
   still <- volatility_stochastic(1e-5, 1e-5, df = 100, thin = 1)
   sd <- log(do.call(quick_fit, c(set, list(volatility = still)))$draws$sigma) / 2
   exact <- log(do.call(cointbma, set)$draws$sigma) / 2

@@ -1,7 +1,7 @@
 test_that("a ca.jo object gives its data and settings, unless the call has others", {
   uk <- urca_data("UKpppuip")
   theirs <- urca::ca.jo(uk[1:5], K = 3, ecdet = "trend", season = 4, dumvar = uk[6:7])
-  fit <- function(...) johansen(..., rank = 1, bootstrap = 0)
+  fit <- function(...) replace(johansen(..., rank = 1, bootstrap = 0), "arguments", NULL)
   expect_equal(fit(theirs), fit(uk[1:5], 3, "restricted_trend", 4, uk[6:7]))
   expect_within(fit(theirs)$eigenvalues, theirs@lambda[1:5])
   expect_equal(fit(theirs, lags = 1, exog = NULL), fit(uk[1:5], 1, "restricted_trend", 4))

@@ -2,7 +2,10 @@ recent <- stats::window(us_macro, start = 1995)
 per_cent <- cbind(prices = log(recent[, "cpi"]), tbill = recent[, "tbill"])
 logged <- cbind(prices = log(recent[, "cpi"]), tbill = log_rate(recent[, "tbill"]))
 one_model <- list(rank = 0, lags = 2, deterministic = "const", seed = 1)
-fit <- do.call(cointbma, c(list(logged), one_model))
+constant_fit <- function(y, ...) {
+  do.call(cointbma, c(list(y, ..., volatility = "constant"), one_model))
+}
+fit <- constant_fit(logged)
 
 test_that("the probability is that of a run in joint paths", {
   walk <- fit
@@ -42,7 +45,7 @@ test_that("data in per cent, a fit in logs and a fit in scaled logs agree", {
   expect_equal(do.call(liquidity_trap, c(direct, one_model)), risk, ignore_attr = "notes")
   direct[[1]] <- as.data.frame(per_cent)
   expect_equal(do.call(liquidity_trap, c(direct, one_model))$probability, risk$probability)
-  scaled <- do.call(cointbma, c(list(100 * logged), one_model))
+  scaled <- constant_fit(100 * logged)
   expect_equal(liquidity_trap(scaled, recent[, "tbill"], c(0.25, 0.5)), risk, ignore_attr = "notes")
   expect_refusal(liquidity_trap(scaled, "tbill"), "does not look like the log")
   expect_refusal(liquidity_trap(scaled, recent[, "tbill"], shift = 1), "No series of the fit")
@@ -52,7 +55,7 @@ test_that("data in per cent, a fit in logs and a fit in scaled logs agree", {
 test_that("a named series shows how it was read, and one in doubtful units is warned of", {
   risk <- function(series, ...) {
     y <- cbind(prices = logged[, "prices"], tbill = series)
-    liquidity_trap(do.call(cointbma, c(list(y, draws = 20), one_model)), "tbill", ...)
+    liquidity_trap(constant_fit(y, draws = 20), "tbill", ...)
   }
   rate <- recent[, "tbill"]
   notes <- function(...) attr(expect_no_warning(risk(log_rate(rate, 1), ...)), "notes")
@@ -75,7 +78,7 @@ test_that("trimmed rows and lists of series keep the rate in step", {
   expect_length(capture_messages(direct <- do.call(liquidity_trap, arguments)), 1)
   expect_equal(direct$rate, ragged$tbill[5:(nrow(ragged) - 1)])
   in_logs <- transform(ragged, tbill = log(tbill))
-  trimmed <- suppressMessages(do.call(cointbma, c(list(in_logs), one_model)))
+  trimmed <- suppressMessages(constant_fit(in_logs))
   expect_equal(liquidity_trap(trimmed, ragged$tbill), direct)
   expect_refusal(liquidity_trap(trimmed, ragged$tbill[1:20]), "has 20 values")
   expect_refusal(liquidity_trap(fit, us_macro[, "tbill"]), "No series of the fit")
@@ -83,7 +86,7 @@ test_that("trimmed rows and lists of series keep the rate in step", {
 
 test_that("in real time, a probability uses no later data", {
   risk <- liquidity_trap(fit, "tbill", 1, sample = "real_time", at = c("2002Q4", "2008Q3"))
-  early <- do.call(cointbma, c(list(stats::window(logged, end = c(2002, 4))), one_model))
+  early <- constant_fit(stats::window(logged, end = c(2002, 4)))
   expect_equal(risk$probability[1], liquidity_trap(early, "tbill", 1, at = "2002Q4")$probability)
   expect_false(risk$probability[1] == liquidity_trap(fit, "tbill", 1, at = "2002Q4")$probability)
   expect_output(print(risk), "only the data up to its date")

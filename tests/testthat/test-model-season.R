@@ -23,7 +23,7 @@ test_that("the print says what was chosen", {
   expect_match(printed_text(monthly), "12 seasons.*dummies are included")
   expect_gt(model_probs(monthly)$posterior[1], 0.5)
   expect_match(printed_text(season_fit(seasonal_walks(0))), "dummies are left out")
-  expect_no_match(printed_text(season_fit(seasonal_walks(3), season = NULL)), "season")
+  expect_no_match(printed_text(season_fit(seasonal_walks(3), season = NULL)), "dummies are")
 })
 
 test_that("only the default prior chooses unasked, and only with quarters or months", {

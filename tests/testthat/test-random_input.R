@@ -55,6 +55,7 @@ valid_calls <- function() {
     formula = diff(consumption) ~ diff(gdp), instruments = diff(gdp) ~ lag(diff(consumption), 1:2),
     data = y, draws = 200
   )
+  structural <- suppressWarnings(suppressMessages(do.call(iv_exogeneity, iv)))
   csv <- tempfile(fileext = ".csv")
   utils::write.csv(y, csv)
   each <- function(names, arguments) stats::setNames(rep(list(arguments), length(names)), names)
@@ -63,8 +64,15 @@ valid_calls <- function() {
       "model_table", "model_probs", "cointegrating_vectors", "cointegrating_loadings",
       "cointegrating_space", "impulse_response", "variance_decomposition", "long_run_impact",
       "persistence_profile", "permanent_share", "historical_decomposition", "equilibrium_errors",
-      "predictive_checks", "explosive_share", "response_density", "forecast_density"
+      "predictive_checks", "explosive_share", "response_density", "forecast_density",
+      "half_life", "price_discovery", "model_checks"
     ), list(fit = fit)),
+    each(c(
+      "residual_tests", "companion_roots", "constancy_tests", "recursive_eigenvalues",
+      "series_tests", "johansen_eigenvectors", "as_vec2var"
+    ), list(fit = johansen(y, rank = 1, bootstrap = 19, seed = 1))),
+    each(c("update", "confint", "vcov"), list(object = fit)),
+    each(c("iv_equations", "iv_long_run"), list(x = structural)),
     each(c("predict", "simulate", "coef", "summary", "fitted", "residuals"), list(object = fit)),
     each(c("subset", "tidy", "glance"), list(x = fit)),
     each(c("posterior_mode", "marginal_posterior"), list(fit = warne)),
@@ -76,7 +84,7 @@ valid_calls <- function() {
       "beta_free", "exo_none", "breaks_in", "prior_invariant", "prior_warne", "prior_strachan2004",
       "prior_strachan2008", "volatility_stochastic", "volatility_strachan2008", "iv_prior",
       "spec_bma", "spec_johansen", "spec_minnesota", "spec_pic", "spec_random_walk", "spec_var",
-      "spec_bvar"
+      "spec_bvar", "prior_reverting"
     ), list()),
     list(
       cointbma = list(y = y, lags = 1:2, draws = 50),
@@ -107,7 +115,8 @@ valid_calls <- function() {
       liquidity_trap = list(x = rates, rate = "tbill"),
       smooth_transition = list(x = rates, rate = "tbill", updates = 0),
       iv_exogeneity = iv,
-      iv_equations = list(x = suppressWarnings(suppressMessages(do.call(iv_exogeneity, iv))))
+      granger_causality = list(fit = fit, cause = "gdp", effect = "consumption"),
+      shock_restrictions = list(short_run = matrix(c(NA, NA, 0, NA), 2))
     )
   )
 }
@@ -117,7 +126,8 @@ test_that("a wrong argument gives a clear error or a sound result", {
   calls <- valid_calls()
   expect_identical(setdiff(getNamespaceExports("cointbma"), names(calls)), character())
   cases <- do.call(rbind, lapply(names(calls), function(name) {
-    method <- get0(paste0(name, ".cointbma"), asNamespace("cointbma"), ifnotfound = get(name))
+    kind <- if (length(calls[[name]]) > 0) class(calls[[name]][[1]])[1]
+    method <- get0(paste(name, kind, sep = "."), asNamespace("cointbma"), ifnotfound = get(name))
     arguments <- names(formals(method))
     if (!name %in% getNamespaceExports("cointbma") || name %in% c("tidy", "glance")) {
       arguments <- arguments[-1]
@@ -136,13 +146,14 @@ test_that("a wrong argument gives a clear error or a sound result", {
 
 awkward_series <- function(n, rows) {
   y <- apply(matrix(stats::rnorm(rows * n), rows), 2, cumsum)
-  switch(sample(6, 1),
+  switch(sample(7, 1),
     y[, 1] <- stats::filter(stats::rnorm(rows), 1.15, "recursive"),
     y[, 1] <- y[, n] + 1e-4 * stats::rnorm(rows),
     y[sample(rows, 1), 1] <- 1e7,
     y <- round(y),
     y <- y %*% diag(10^stats::runif(n, -8, 12), n),
-    y <- y + 1e6
+    y <- y + 1e6,
+    y[sample(length(y), 2)] <- NA
   )
   colnames(y) <- c("gdp", "caf\u00e9 price", "100%", "{x}")[seq_len(n)]
   y
@@ -172,7 +183,8 @@ test_that("any mix of features on awkward data gives a clear error or a sound re
       season = one_of(NULL, 4), exog = if (with_exog) x[seq_len(rows), , drop = FALSE],
       long_run_exog = if (with_exog) one_of(NULL, "x"),
       prior = one_of(
-        prior_invariant(), prior_invariant(0.4, 0.2), prior_strachan2004(), prior_strachan2008()
+        prior_reverting(), prior_reverting(0.2, 1, 0.15, 0), prior_invariant(),
+        prior_invariant(0.4, 0.2), prior_strachan2004(), prior_strachan2008()
       ),
       draws = 100, threads = 1
     ))
@@ -181,7 +193,8 @@ test_that("any mix of features on awkward data gives a clear error or a sound re
         function(fit) predict(fit, 3, exog = if (with_exog) x[rows + 1:3, , drop = FALSE]),
         summary, coef, residuals, cointegrating_vectors, impulse_response, variance_decomposition,
         permanent_share, long_run_impact, historical_decomposition, equilibrium_errors,
-        persistence_profile, predictive_checks, explosive_share, posterior_mode
+        persistence_profile, predictive_checks, explosive_share, posterior_mode, model_checks,
+        half_life, price_discovery, volatility, confint
       )
       chosen <- sample(length(verbs), 5)
       found <- lapply(chosen, function(j) sprintf("verb %d: %s", j, fault_in(verbs[[j]](fit))))
