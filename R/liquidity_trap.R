@@ -137,6 +137,10 @@ trap_in_real_time <- function(row, fit, event, count, seed, threads) {
     {
       fit$data <- data_rows(fit$data, seq_len(row))
       fit$design <- checked_design(fit$data, fit$design$lags)
+      if (is.null(fit[["arguments"]]$prior[["loading"]]) && prior_name(fit$prior) == "reverting") {
+        fit$prior["loading"] <- list(NULL)
+        fit$prior <- prior_for_sample(fit$prior, length(used_rows(fit)))
+      }
       fit <- with_volatility(fit, if (is_adaptive(fit)) "adaptive" else "constant")
       fit$models[c("log_evidence", "error", "method", "posterior")] <- NULL
       problem <- build_problem(fit)
