@@ -39,9 +39,11 @@ check_short_regimes <- function(fit) {
   if (sum(models$posterior[short]) > 0.1) {
     warn(
       sprintf(
-        "Breaks that leave a regime fewer than %d observations have probability %s. %s", enough,
-        format_probability(sum(models$posterior[short])),
-        sprintf("`method = \"%s\"` overrates them, as it can fit so few almost exactly.", fit$engine$method)
+        paste(
+          "Breaks that leave a regime fewer than %d observations have probability %s.",
+          "`method = \"%s\"` overrates them, as it can fit so few almost exactly."
+        ),
+        enough, format_probability(sum(models$posterior[short])), fit$engine$method
       ),
       sprintf("Use `breaks_in(min_rows = %d)`, or `method = \"auto\"`.", enough),
       class = "cointbma_warning_short_regime"

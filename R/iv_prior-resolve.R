@@ -14,8 +14,9 @@ iv_resolve_prior <- function(prior, sample, terms) {
   equations <- sample$blocks
   equations[[1]]$x <- equations[[1]]$x[, terms$column[terms$equation == 1], drop = FALSE]
   resolved <- core_iv_resolve(list(equations = equations, series = sample$series), list(
-    kind = prior$type, errors = errors, beta = terms$fixed[terms$suspect], stated = as.integer(stated),
-    mean = matrix(as.double(prior$mean)), covariance = prior$covariance %||% matrix(0, 0, 0)
+    kind = prior$type, errors = errors, beta = terms$fixed[terms$suspect],
+    stated = as.integer(stated), mean = matrix(as.double(prior$mean)),
+    covariance = prior$covariance %||% matrix(0, 0, 0)
   ))
   resolved$nu0 <- nu0
   if (prior$type != "invariant") {

@@ -12,7 +12,8 @@
 #'
 #' Given \eqn{\beta}, each loading and coefficient is Student t and each variance inverse gamma.
 #' Under [prior_reverting()] and [prior_invariant()] the former are instead normal given
-#' \eqn{\alpha} and \eqn{\Sigma}, and a variance is inverse gamma given \eqn{\Sigma} up to its scale.
+#' \eqn{\alpha} and \eqn{\Sigma}, and a variance is inverse gamma given \eqn{\Sigma} up to its
+#' scale.
 #' Given \eqn{\alpha} and \eqn{\Sigma}, the free elements of \eqn{\beta} are normal, up to a factor
 #' that is corrected for. A normalised \eqn{\beta} may have no moments, so none are given. Medians
 #' and intervals are those of the draws.

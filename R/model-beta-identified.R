@@ -43,8 +43,8 @@ stacked_blocks <- function(case) {
   do.call(cbind, c(list(unlist(lapply(bases, function(basis) basis[, 1]))), placed))
 }
 
-# The `fit` with its draws of that rank in the basis of the `restrictions`, and for each relation the
-# position and name of the first variable whose coefficient they fix away from zero.
+# The `fit` with its draws of that rank in the basis of the `restrictions`, and for each relation
+# the position and name of the first variable whose coefficient they fix away from zero.
 identified_draws <- function(fit, restrictions) {
   arrays <- core_identified_relations(fit, restrictions)
   fit$draws[names(arrays)] <- arrays

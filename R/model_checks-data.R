@@ -49,8 +49,10 @@ is_wild <- function(x, codes_only) {
     return(is_code)
   }
   # The local size of the steps spares turbulent years, and the overall size a calm spell or a peg.
-  around <- function(x, width) stats::runmed(x, min(width, length(x) - 1 + length(x) %% 2), "constant")
-  typical <- max(stats::quantile(steps, 0.9, names = FALSE) / 1.645, stats::median(steps[steps > 0]))
+  around <- function(x, width) {
+    stats::runmed(x, min(width, length(x) - 1 + length(x) %% 2), "constant")
+  }
+  typical <- max(stats::quantile(steps, 0.9) / 1.645, stats::median(steps[steps > 0]))
   local <- around(c(steps[1], steps), 15) / 0.675
   is_code | abs(x - around(x, 7)) > 25 * pmax(typical, local)
 }

@@ -187,7 +187,9 @@ lag_check <- function(fit, best, adaptive) {
       if (length(unique(fit$models$lags)) > 1) sprintf("up to %d", max(own)) else max(own)
     ),
     sprintf("Use `lags = 1:%d`.", lags),
-    sprintf("%d lags fit better (log Bayes factor %.0f). Use lags = 1:%d.", lags, gains[enough], lags)
+    sprintf(
+      "%1$d lags fit better (log Bayes factor %2$.0f). Use lags = 1:%1$d.", lags, gains[enough]
+    )
   )
 }
 
@@ -222,12 +224,13 @@ grid_check <- function(fit, best) {
   )
   check_failed(
     sprintf(
-      "The posterior piles up at %g, the end of the prior's grid for %s, and %g fits clearly better.",
+      "The posterior piles up at %g, where the prior's grid for %s ends. %g fits clearly better.",
       end[1], meaning[[name]], end[2]
     ),
     sprintf("Add %g to `%s` in `prior_%s()`.", end[2], name, prior_name(fit$prior)),
     sprintf(
-      "The prior's grid ends too soon. Add %g to %s in prior_%s().", end[2], name, prior_name(fit$prior)
+      "The prior's grid ends too soon. Add %g to %s in prior_%s().", end[2], name,
+      prior_name(fit$prior)
     )
   )
 }

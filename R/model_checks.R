@@ -11,7 +11,7 @@
 #'   as -999 is reached by a jump of more than 10.
 #' * **Interpolation.** A series moves along straight lines in over 30% of the sample, or is as
 #'   smooth as a spline: the autocorrelation of its second differences is above 0.6.
-#' * **Pegs.** In more than half of the sample a series changes by less than 1% of its large changes.
+#' * **Pegs.** In over half of the sample a series changes by less than 1% of its large changes.
 #' * **Explosive roots.** The largest root of the unrestricted VAR, by least squares, is above
 #'   \eqn{1 + 4 / T}; or it is above 1, and over 95% of the posterior draws are explosive too.
 #' * **I(2) series.** The differences of a series have autoregressive coefficients that sum to more

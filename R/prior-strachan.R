@@ -13,7 +13,8 @@
 #' **2004.** \eqn{\Sigma} has the diffuse prior \eqn{|\Sigma|^{-(n+1)/2}}, so the log evidence is
 #' known up to a constant that all models share. Given an orthonormal \eqn{\beta}, each column of
 #' \eqn{\alpha} is \eqn{N(0, \Sigma /} `precision`\eqn{)}. The evidence is exact for unrestricted
-#' models of the case `"none"` and for those of rank 1. [cointbma_methods] says when it is simulated.
+#' models of the case `"none"` and for those of rank 1. [cointbma_methods] says when it is
+#' simulated.
 #'
 #' **2008.** \eqn{\Sigma} is inverse Wishart. \eqn{\Pi = \alpha^* \beta^{*\prime}}, where the
 #' elements of \eqn{\beta^*} are \eqn{N(0, 1/n)} and each column of \eqn{\alpha^*} is

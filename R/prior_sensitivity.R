@@ -7,7 +7,7 @@
 #' The data, the models, their prior probabilities, `method` and the seed stay as in `fit`. So do
 #' the settings that you do not name. One that the prior averages over takes each of your values
 #' alone. A `scale` is a multiple of the identity; that of [prior_reverting()] and
-#' [prior_invariant()] is a matrix, and cannot be varied. Seasonal dummies and the observations'
+#' [prior_invariant()] is a matrix, and cannot be varied. Seasonal dummies and adaptive
 #' weights stay as in `fit`. A fit whose `method` ignores the prior, such as `"bic"`, is refused.
 #'
 #' @param fit A fit from [cointbma()].

@@ -136,7 +136,7 @@ check_pattern <- function(x, allowed, horizons, arg = rlang::caller_arg(x)) {
     x <- as.matrix(x)
   }
   numbers <- is.numeric(x) || (is.logical(x) && all(is.na(x)))
-  if (!numbers || length(x) == 0 || length(dim(x)) < 2 || length(dim(x)) > 3) {
+  if (!numbers || length(x) == 0 || !length(dim(x)) %in% 2:3) {
     fail(sprintf("`%s` must be a numeric matrix of series by shocks, not %s.", arg, describe(x)))
   }
   wrong <- x[!x %in% c(allowed, NA)]
@@ -152,7 +152,7 @@ check_pattern <- function(x, allowed, horizons, arg = rlang::caller_arg(x)) {
       "Give one matrix, or for `signs` one for each of `horizons`."
     )
   }
-  if (anyDuplicated(rownames(x)) || anyDuplicated(colnames(x))) {
+  if (anyDuplicated(rownames(x)) + anyDuplicated(colnames(x)) > 0) {
     fail(sprintf("`%s` has a row or column name twice.", arg), "Name each series and shock once.")
   }
   array(as.double(x), c(dim(x)[1:2], length(horizons)), list(rownames(x), colnames(x), horizons))

@@ -141,7 +141,7 @@ transition_prior <- function(fit) {
   replace(models$prior, is_empty, 0)
 }
 
-# Compares and samples the models with the added terms, given the `risks` at each date and threshold.
+# Compares and samples the models with the added terms, given the `risks` by date and threshold.
 # The fit's best model, without them, links their evidence to the fit's.
 fit_transition <- function(fit, problem, event, risks, run, rough = FALSE) {
   root <- problem$prior$covariance_root

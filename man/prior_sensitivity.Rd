@@ -44,7 +44,7 @@ Warne (2006) finds the rank sensitive to them, so look before you report one.
 The data, the models, their prior probabilities, \code{method} and the seed stay as in \code{fit}. So do
 the settings that you do not name. One that the prior averages over takes each of your values
 alone. A \code{scale} is a multiple of the identity; that of \code{\link[=prior_reverting]{prior_reverting()}} and
-\code{\link[=prior_invariant]{prior_invariant()}} is a matrix, and cannot be varied. Seasonal dummies and the observations'
+\code{\link[=prior_invariant]{prior_invariant()}} is a matrix, and cannot be varied. Seasonal dummies and adaptive
 weights stay as in \code{fit}. A fit whose \code{method} ignores the prior, such as \code{"bic"}, is refused.
 }
 \examples{

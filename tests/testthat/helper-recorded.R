@@ -83,7 +83,7 @@ recorded_verbs <- function() {
     given = bands(predict(fit, 2, given = list(gdp = c(NA, 950)), seed = 1)),
     forecast_density = forecast_density(fit, 2, seed = 1),
     simulate = simulate(fit, 10, seed = 1, horizon = 2),
-    event = event_probability(fit, diff(gdp) < 0, horizon = 4, seed = 1),
+    event = event_probability(fit, !!quote(diff(gdp) < 0), horizon = 4, seed = 1),
     responses = bands(impulse_response(fit, 6)),
     permanent = bands(impulse_response(subset(fit, rank == 2), 6, identify = "permanent")),
     response_density = response_density(fit, 4),

@@ -1,6 +1,8 @@
 # A call that the core needs seconds for, unless something stops it.
 slow_fit <- function() johansen(great_ratios(), lags = 2, rank = 1, bootstrap = 0)
-slow_call <- function(fit, ...) impulse_response(fit, 1, bootstrap = 3e5, seed = 1, threads = 1, ...)
+slow_call <- function(fit, ...) {
+  impulse_response(fit, 1, bootstrap = 3e5, seed = 1, threads = 1, ...)
+}
 
 test_that("progress reaches R's handlers, and one that exits stops the core", {
   withr::local_options(cli.progress_show_after = 0, cli.progress_handlers_only = "cli")

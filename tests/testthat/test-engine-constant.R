@@ -151,7 +151,9 @@ test_that("chains that mix poorly draw a warning", {
   expect_silent(check_mixing(mixing_values(noise()), chain))
   apart <- sticky <- noise()
   apart$sigma[2, 2, 1:500] <- apart$sigma[2, 2, 1:500] + 2
-  expect_warning(check_mixing(mixing_values(apart), chain), "R-hat", class = "cointbma_warning_mixing")
+  expect_warning(
+    check_mixing(mixing_values(apart), chain), "R-hat", class = "cointbma_warning_mixing"
+  )
   sticky$coefficients[1, 2, ] <- stats::arima.sim(list(ar = 0.95), 2000)
   expect_warning(check_mixing(mixing_values(sticky), chain), class = "cointbma_warning_mixing")
   expect_warning(
