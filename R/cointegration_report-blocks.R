@@ -78,7 +78,9 @@ block_markdown <- function(block) {
   switch(block$kind,
     text = escape_markdown(block$text),
     markdown = block$text,
-    equation = paste(">", escape_markdown(block$text)),
+    heading = paste("##", escape_markdown(block$text)),
+    # A long equation breaks before a sign.
+    equation = paste(">", gsub(" (?![+\u2013] )", "\u00a0", escape_markdown(block$text), perl = TRUE)),
     table = table_markdown(block, caption()),
     figure = figure_markdown(block, caption())
   )
@@ -92,7 +94,15 @@ table_markdown <- function(block, caption) {
     sprintf("```{=latex}\n\\par\\penalty0\\vskip %1$s\\penalty9999\\vskip -%1$s\n```", room)
   }
   notes <- if (length(block$notes) > 0) c("*Note:*", escape_markdown(block$notes))
-  paste0(keep_whole, markdown_table(block$table, caption), paste(notes, collapse = " "))
+  notes <- paste(notes, collapse = " ")
+  if (nzchar(notes)) {
+    notes <- if (knitr::is_latex_output()) {
+      sprintf("`\\vspace{-1em}{\\footnotesize `{=latex}%s`\\par}\\medskip`{=latex}", notes)
+    } else {
+      sprintf("::: {.note}\n%s\n:::", notes)
+    }
+  }
+  paste0(keep_whole, markdown_table(block$table, caption), notes)
 }
 
 # A chunk of its own gives each figure its own height.
@@ -115,8 +125,10 @@ in_words <- function(x, most = 20) {
   gsub("`", "", quoted(unname(x), most = most), fixed = TRUE)
 }
 
+# Trailing zeros stay, since they show the precision.
 significant <- function(x, digits = 3) {
-  format(signif(x, digits), big.mark = ",", scientific = 6, trim = TRUE, digits = digits)
+  x <- signif(x, digits)
+  format_decimals(x, digits - 1 - floor(log10(ifelse(x == 0, 1, abs(x)))), digits)
 }
 
 # A probability in a sentence.
@@ -125,7 +137,7 @@ probability_words <- function(p) {
 }
 
 probability_cells <- function(p) {
-  ifelse(is.na(p), "", vapply(p, function(p) format_probability(c(p, 0.5), 2)[1], ""))
+  replace(sub("below ", "<", sub("above ", ">", probability_words(p))), is.na(p), "")
 }
 
 p_value_cells <- function(p) {

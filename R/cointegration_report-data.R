@@ -1,12 +1,16 @@
 # From the arguments of a report to the data that it studies, and the section that shows them.
 
 # Returns the `table` of series as `read_table()` gives it, with logarithms taken; the names of the
-# `series`, their `labels` and which are `logged`; the dummies `exog`, and `notes` for the reader.
+# `series`, the `columns` they came from, their `labels` and which are `logged`; the dummies `exog`,
+# and `notes` for the reader.
 report_data <- function(data, series, log, dummies, time) {
   if (rlang::is_string(data)) {
     data <- read_series(data, time)
     time <- if (is.character(time)) names(data)[1] else time
   }
+  # A document's header gives named series as a list.
+  series <- if (rlang::is_bare_list(series)) unlist(series) else series
+  titles <- rlang::names2(series)[!duplicated(series)]
   series <- check_series_names(series, optional = TRUE)
   if (!is.null(dummies)) {
     dummies <- check_series_names(if (inherits(dummies, "Date")) format(dummies) else dummies)
@@ -21,7 +25,16 @@ report_data <- function(data, series, log, dummies, time) {
   check_width(length(series), nrow(table$values), "y", spare = 0)
   given <- table$values[, columns, drop = FALSE]
   table$values <- table$values[, series, drop = FALSE]
-  logged <- if (is.character(log)) series %in% check_choices(log, series) else check_flag(log)
+  naming <- list(columns = series, series = replace(series, which(nzchar(titles)), titles[nzchar(titles)]))
+  series <- colnames(table$values) <- naming$series
+  if (anyDuplicated(series)) {
+    fail(sprintf("`series` has two series named %s.", quoted(series[duplicated(series)][1])))
+  }
+  logged <- if (is.character(log)) {
+    series %in% check_choices(report_names(log, naming), series, "log")
+  } else {
+    check_flag(log)
+  }
   logged <- stats::setNames(rep_len(logged, length(series)), series)
   stamp <- choose_reading(table$readings)
   table$readings <- if (!is.null(stamp)) list(stamp)
@@ -30,9 +43,18 @@ report_data <- function(data, series, log, dummies, time) {
   table$values[, logged] <- base::log(table$values[, logged])
   list(
     table = structure(table, class = "cointbma_table"), series = series, logged = logged,
+    columns = naming$columns,
     labels = stats::setNames(paste0(ifelse(logged, "log ", ""), one_line(series)), series),
     exog = report_dummies(given, setdiff(dummies, columns), table, stamp), notes = notes
   )
+}
+
+# The report's names for series that may be given by their columns.
+report_names <- function(x, study) {
+  if (!is.character(x)) {
+    return(x)
+  }
+  ifelse(x %in% setdiff(study$columns, study$series), study$series[match(x, study$columns)], x)
 }
 
 note_not_positive <- function(name, values, stamp) {
@@ -40,7 +62,7 @@ note_not_positive <- function(name, values, stamp) {
   if (length(rows) == 0) {
     return(NULL)
   }
-  places <- if (is.null(stamp)) paste("row", rows) else stamp_label(stamp, rows)
+  places <- if (is.null(stamp)) paste("observation", rows) else stamp_label(stamp, rows)
   if (length(rows) > 0.01 * nrow(values)) {
     fail(
       sprintf(
@@ -51,7 +73,7 @@ note_not_positive <- function(name, values, stamp) {
     )
   }
   note <- sprintf(
-    "%s has no logarithm in %s, where it is zero or negative, and is treated as missing there.",
+    "The logarithm of %s is treated as missing where the series is zero or negative: %s.",
     name, in_words(places, most = 4)
   )
   tell(note)
@@ -89,7 +111,8 @@ future_dummies <- function(exog) {
 }
 
 # A list of formulas, named as the report is to call them.
-check_theory <- function(theory, series) {
+check_theory <- function(theory, study) {
+  series <- study$series
   if (length(theory) == 0) {
     return(NULL)
   }
@@ -105,6 +128,8 @@ check_theory <- function(theory, series) {
         "Write it like \"consumption - 0.9 * gdp\", with backticks around names that have spaces."
       )
     }
+    renamed <- lapply(stats::setNames(nm = all.vars(relation)), report_names, study)
+    relation[[2]] <- do.call(substitute, list(relation[[2]], lapply(renamed, as.name)))
     unknown <- setdiff(all.vars(relation), c(series, "const", "trend"))
     if (length(unknown) > 0) {
       fail(
@@ -140,7 +165,10 @@ data_section <- function(study) {
   used <- length(used_rows(fit))
   lost <- nrow(y) - fit$design$lags - used
   original <- original_units(y, study$logged[col(y)])
-  shown <- function(values) vapply(values, significant, "", digits = 5)
+  ranges <- apply(original, 2, function(values) {
+    values <- stats::quantile(values, 0:2 / 2, na.rm = TRUE, names = FALSE)
+    format_decimals(values, rep(2 - floor(log10(values[3] - values[1])), 3), 3)
+  })
   finding <- sprintf(
     "This report studies %s over %s, from %s to %s.",
     if (ncol(y) > 5) counted(ncol(y), "series", "series") else in_words(study$labels),
@@ -154,9 +182,17 @@ data_section <- function(study) {
         "After %s for the lags, every model explains the same %s.",
         counted(fit$design$lags, study$unit), counted(used, "observation")
       ),
+      if (time$offset > 0) "Earlier dates are left out, because some values are missing there.",
+      if (!is.null(fit$data[["ragged"]])) {
+        "Some series have later values, which are used in the forecasts alone."
+      },
+      if (study$unit == "working day") "Days on either side of a holiday count as consecutive.",
       study$notes,
       if (lost > 0) {
-        sprintf("Missing values cost %s, counting their lags.", counted(lost, "observation"))
+        sprintf(
+          "Missing values leave out %s, counting those that need them as lags.",
+          counted(lost, "other observation")
+        )
       },
       if (ncol(fit$data$exog) > 0) {
         sprintf("The models have dummies for %s.", in_words(colnames(fit$data$exog)))
@@ -164,15 +200,14 @@ data_section <- function(study) {
       season_sentence(fit$data)
     ),
     report_table(
-      list(
+      Filter(length, list(
         Series = as_text(one_line(study$series)),
+        "In the source" = if (any(study$columns != study$series)) as_text(one_line(study$columns)),
         "Enters as" = as_text(ifelse(study$logged, "Logarithm", "Level")),
-        Lowest = shown(apply(original, 2, min, na.rm = TRUE)),
-        Median = shown(apply(original, 2, stats::median, na.rm = TRUE)),
-        Highest = shown(apply(original, 2, max, na.rm = TRUE)),
-        Missing = with_commas(colSums(is.na(y)))
-      ),
-      "The series, in their original units"
+        Lowest = ranges[1, ], Median = ranges[2, ], Highest = ranges[3, ],
+        Missing = if (anyNA(y)) with_commas(colSums(is.na(y)))
+      )),
+      "The values used, in their original units"
     ),
     report_figure(
       ggplot2::ggplot() + series_line(levels[!is.na(levels$value), ]) +

@@ -15,19 +15,22 @@ forecasts_section <- function(study) {
   latest <- original_units(data$y, study$logged[col(data$y)])
   widest <- forecast[forecast$level == 0.9, ]
   dates <- report_date(data$time, nrow(data$y) + c(0, seq_len(horizon)))
+  # Each series has the decimals that its narrowest interval needs.
+  decimals <- vapply(study$series, function(name) {
+    widths <- (widest$upper - widest$lower)[widest$variable == name]
+    widths <- widths[is.finite(widths) & widths > 0]
+    1 - floor(log10(if (length(widths) > 0) min(widths) else 0.1))
+  }, 0)
   cells <- function(step) {
     rows <- widest[widest$horizon == step, ]
-    rows <- rows[match(study$series, rows$variable), ]
-    decimals <- ifelse(rows$upper > rows$lower, 1 - floor(log10(rows$upper - rows$lower)), 2)
-    estimate_lines(rows[limits], decimals, 5)
+    lines <- estimate_lines(rows[match(study$series, rows$variable), limits], decimals, 5)
+    published <- !nzchar(lines[2, ])
+    lines[1, published] <- format_decimals(as.double(lines[1, published]), decimals[published], 5)
+    lines
   }
   steps <- unique(c(1, if (horizon >= 8) horizon %/% 3, horizon))
-  last <- cells(horizon)
   below <- function(text) as.vector(rbind(text, ""))
-  findings <- sprintf(
-    "For %s, the median forecast of %s is %s, with a 90%% interval from %s.", dates[horizon + 1],
-    study$series[1], last[1, 1], sub(", ", " to ", gsub("[][]", "", last[2, 1]))
-  )
+  findings <- forecast_sentence(cells(horizon), study$series, dates[horizon + 1])
   report_section(
     report_text(
       "The forecasts average over all models. Their bands allow for future shocks, and for",
@@ -47,13 +50,13 @@ forecasts_section <- function(study) {
     report_table(
       c(
         list(Series = as_text(below(one_line(study$series)))),
-        stats::setNames(list(below(as.character(signif(latest[nrow(latest), ], 5)))), dates[1]),
+        stats::setNames(list(below(format_decimals(latest[nrow(latest), ], decimals, 5))), dates[1]),
         stats::setNames(lapply(steps, function(step) as.vector(cells(step))), dates[steps + 1])
       ),
       "The last observation and the median forecasts, in the original units",
       c(
         "90% intervals are in brackets.",
-        if (!is.null(data[["ragged"]])) "A later value without one has been published already."
+        if (!is.null(data[["ragged"]])) "A value without one has been observed already."
       )
     ),
     report_figure(
@@ -63,6 +66,21 @@ forecasts_section <- function(study) {
     ),
     findings = findings
   )
+}
+
+# `cells` has each series' median above its interval, which an observed value lacks.
+forecast_sentence <- function(cells, series, date) {
+  shown <- utils::head(which(nzchar(cells[2, ])), 3)
+  intervals <- sub(", ", " to ", gsub("[][]", "", cells[2, shown]))
+  if (length(shown) > 0) {
+    sprintf(
+      "For %s, the median forecast is %s.", date,
+      in_words(sprintf(
+        "%s for %s (%s%s)", cells[1, shown], series[shown],
+        ifelse(shown == shown[1], "90% interval from ", ""), intervals
+      ))
+    )
+  }
 }
 
 report_fan <- function(forecast, values, time, history) {
@@ -90,6 +108,7 @@ responses_section <- function(study) {
   for (name in c("median", "lower", "upper")) {
     responses[[name]] <- responses[[name]] * ifelse(logged, 100, 1)
   }
+  lasting <- response_sentence(plain_table(responses), study)
   responses$response <- paste0(responses$response, ifelse(logged, " (%)", ""))
   axis <- ggplot2::labs(x = sprintf("%ss after the shock", capitalised(study$unit)))
   # A page holds about seven series by five shocks.
@@ -113,9 +132,31 @@ responses_section <- function(study) {
           "an assumption, and another order gives other responses."
         )
       },
-      if (any(study$logged)) "Series in logarithms respond in per cent."
+      if (length(fit[["adaptive"]]) > 0) "The shocks have the size of a typical period.",
+      if (any(study$logged)) "Series in logarithms respond in per cent.", lasting
     ),
     unname(figures), if (n > 1) variance_blocks(study)
+  )
+}
+
+# What is left of the first shock at the horizon.
+response_sentence <- function(responses, study) {
+  last <- responses[responses$shock == study$series[1] & responses$horizon == study$horizon, ]
+  moved <- function(rows, way) {
+    verb <- if (sum(rows) == 1) "is" else "are"
+    if (any(rows)) paste(in_words(last$response[rows]), verb, way)
+  }
+  clear <- c(moved(last$lower > 0, "higher"), moved(last$upper < 0, "lower"))
+  sprintf(
+    "At %s after a positive shock to %s, %s.", counted(study$horizon, study$unit), study$series[1],
+    if (length(clear) == 0) {
+      "every 90% band includes zero"
+    } else {
+      paste0(
+        paste(clear, collapse = ", and "),
+        if (any(last$lower <= 0 & last$upper >= 0)) "; the other 90% bands include zero"
+      )
+    }
   )
 }
 
@@ -131,8 +172,12 @@ variance_blocks <- function(study) {
   other <- max.col(share, "first")
   list(
     report_text(sprintf(
-      "The table below shows which shocks account for the errors of forecasts %s ahead.",
-      counted(study$horizon, study$unit)
+      "Of the variance of the forecast errors %s ahead, a series' own shock explains %s.",
+      counted(study$horizon, study$unit),
+      sprintf(
+        "from %.0f%% (%s) to %.0f%% (%s)", 100 * min(own), study$series[which.min(own)],
+        100 * max(own), study$series[which.max(own)]
+      )
     )),
     report_table(
       list(
@@ -140,7 +185,9 @@ variance_blocks <- function(study) {
         "Largest other shock" = as_text(one_line(study$series[other])),
         "Its share (%)" = decimal_cells(100 * share[cbind(seq_along(other), other)], 0L)
       ),
-      "Mean shares of the forecast error variance"
+      paste(
+        "Mean shares of the forecast error variance,", counted(study$horizon, study$unit), "ahead"
+      )
     )
   )
 }

@@ -1,31 +1,54 @@
 # The sections of a report on the models: their checks, their probabilities beside the classical
 # tests, the same under other priors, and the method.
 
-checks_section <- function(study) {
-  fit <- study$fit
+# The checks that could be made, with what a failure means for the reader. A report's draws are
+# exact, so it has no chains to check.
+report_checks <- function(fit) {
   checks <- model_checks(fit)
-  checks <- take_rows(checks, !is.na(checks$passed))
+  checks <- take_rows(checks, !is.na(checks$passed) & !(checks$check == "mixing" & checks$passed))
+  meaning <- ifelse(checks$passed, NA, check_meanings[checks$check])
+  checks$detail <- paste0(
+    gsub("`", "", checks$detail, fixed = TRUE), ifelse(is.na(meaning), "", paste0(" ", meaning))
+  )
+  checks
+}
+
+check_meanings <- c(
+  "wild values" = "One wrong value can decide the results.",
+  interpolation = "Interpolation distorts the lag order and the speed of adjustment.",
+  pegs = "A series that seldom moves can pass for a stationary one.",
+  "I(2) series" = "The models suppose that the differences are stationary.",
+  seasonality = "Without them, a seasonal pattern can pass for error correction.",
+  "lag length" = "The rank may change if longer lags are allowed.",
+  "prior grid" = "The probabilities may change under a wider prior."
+)
+
+checks_section <- function(study) {
+  checks <- study$checks
   failed <- !checks$passed
   verdict <- if (any(failed)) {
     sprintf(
-      "Of %d checks of the data and the model, %d call%s for caution.",
+      "Of %d checks of the data and the Bayesian model, %d call%s for caution.",
       nrow(checks), sum(failed), if (sum(failed) == 1) "s" else ""
     )
   } else {
-    sprintf("The data and the model pass all %d checks.", nrow(checks))
+    sprintf("The data and the Bayesian model pass all %d checks.", nrow(checks))
   }
-  details <- gsub("`", "", checks$detail, fixed = TRUE)
+  residuals <- residual_blocks(study)
   report_section(
-    report_text(verdict),
+    report_text(
+      "The probabilities compare the models with each other, and say nothing if all are wrong.",
+      "These checks look for the usual reasons why they might be.", verdict
+    ),
     report_table(
       list(
         Check = as_text(heading_words(checks$check)),
-        Result = as_text(ifelse(failed, "Caution", "Passed")), Finding = as_text(details)
+        Result = as_text(ifelse(failed, "Caution", "Passed")), Finding = as_text(checks$detail)
       ),
       "Checks of the data and the model"
     ),
-    residual_blocks(study), volatility_blocks(study),
-    findings = c(verdict, details[failed])
+    residuals, volatility_blocks(study),
+    findings = c(verdict, checks$detail[failed], attr(residuals, "findings"))
   )
 }
 
@@ -39,15 +62,16 @@ residual_blocks <- function(study) {
   system <- vapply(p_values, `[`, 0, 1)
   faults <- c("autocorrelation", "autocorrelation", "non-normality", "changing variance (ARCH)")
   found <- unique(faults[which(system < 0.05)])
-  list(
+  findings <- if (!all(is.na(system))) {
+    sprintf(
+      "At the 5%% level, tests of the system's maximum likelihood residuals find %s.",
+      if (length(found) > 0) in_words(found) else "no fault"
+    )
+  }
+  blocks <- list(
     report_text(
-      "The classical tests below are of the maximum likelihood residuals of the most probable",
-      "rank, lag order and deterministic terms, with one variance throughout.",
-      if (length(found) > 0) {
-        sprintf("At the 5%% level they find %s in the system.", in_words(found))
-      } else if (!all(is.na(system))) {
-        "At the 5% level they find no fault in the system."
-      }
+      "The classical model has the most probable rank, lag order and deterministic terms, and one",
+      "variance throughout.", findings
     ),
     report_table(
       c(
@@ -58,6 +82,7 @@ residual_blocks <- function(study) {
       if (anyNA(tests$p_value)) "An empty cell is a test for which the observations are too few."
     )
   )
+  structure(blocks, findings = findings)
 }
 
 volatility_blocks <- function(study) {
@@ -70,24 +95,28 @@ volatility_blocks <- function(study) {
   weights <- stats::weights(fit)
   least <- utils::head(names(sort(weights[weights > 0 & weights < 1])), 3)
   least <- sub("^row", "observation", least)
+  least <- if (length(least) > 0) sprintf("The least weight goes to %s.", in_words(least))
+  if (!volatility_moves(fit)) {
+    return(report_text(
+      "The size of the shocks is steady, but their tails are fatter than the normal",
+      "distribution's. The Bayesian results allow for this by giving any outliers less weight.",
+      least
+    ))
+  }
   path <- volatility(fit)
   path <- path[path$variable == path$variable[1], ]
   path$variable <- paste("Standard deviation of the shocks to", study$labels[[1]])
   list(
     report_text(
-      if (volatility_moves(fit)) {
-        "The size of the shocks changes over the sample."
-      } else {
-        "The shocks have fatter tails than the normal distribution."
-      },
-      "The Bayesian results allow for this by giving turbulent periods less weight.",
-      if (length(least) > 0) sprintf("The least weight goes to %s.", in_words(least))
+      "The size of the shocks changes over the sample. The Bayesian results allow for this by",
+      "giving turbulent periods less weight.", least
     ),
     report_figure(
       plot(path) + ggplot2::labs(y = NULL),
       paste0(
-        "The size of the shocks, whose path all series share",
-        if (any(path$outlier)) ". Dots mark the outliers"
+        "The size of the shocks, on a logarithmic scale",
+        if (any(path$outlier)) ", with dots for outliers",
+        if (length(study$series) > 1) ". All series share this path"
       ),
       2.6
     )
@@ -102,7 +131,8 @@ models_section <- function(study) {
   ranks <- both$rank
   lags <- most_probable(fit$models, "lags")
   case <- most_probable(fit$models, "deterministic")
-  findings <- c(rank_sentences(ranks$posterior), trace_sentence(ranks))
+  explosive <- "explosive roots" %in% study$checks$check[!study$checks$passed]
+  findings <- c(rank_sentences(ranks$posterior, explosive), trace_sentence(ranks))
   report_section(
     report_text(
       sprintf("The probabilities average over %s.", counted(nrow(fit$models), "model")), findings
@@ -148,8 +178,15 @@ probability_pair <- function(table) {
 }
 
 # `posterior` has the probabilities of the ranks from 0 to the number of series.
-rank_sentences <- function(posterior) {
+rank_sentences <- function(posterior, explosive = FALSE) {
   n <- length(posterior) - 1
+  if (explosive) {
+    return(sprintf(
+      "Rank %d is the most probable (%s), but with explosive series it %s.",
+      which.max(posterior) - 1, probability_words(max(posterior)),
+      "does not count stationary relations"
+    ))
+  }
   if (n == 1) {
     return(sprintf(
       "The probability that the series is stationary, perhaps around a trend, is %s.",
@@ -162,7 +199,7 @@ rank_sentences <- function(posterior) {
   meaning <- if (best == 0) {
     "no long-run relation"
   } else if (best == n) {
-    "every series stationary"
+    "every series stationary, perhaps around a trend"
   } else {
     paste(counted(best, "long-run relation"), "and", counted(n - best, "common trend"))
   }
@@ -185,7 +222,10 @@ rank_sentences <- function(posterior) {
       best, meaning, probability_words(posterior[best + 1])
     ),
     if (length(likely) > 1) {
-      sprintf("It takes ranks %s to cover 90%% of the probability.", in_words(likely))
+      sprintf(
+        "The rank is uncertain: it takes ranks %s to cover 90%% of the probability.",
+        in_words(likely)
+      )
     }
   )
 }
@@ -249,17 +289,17 @@ sensitivity_section <- function(study) {
     refitted(prior = prior_invariant(), volatility = "adaptive"),
     if (length(fit[["adaptive"]]) > 0) refitted(volatility = "constant")
   )
-  shares <- vapply(100 * speeds, significant, "", 2)
+  shares <- significant(100 * speeds, 2)
   labels <- c(
     "This report's prior",
     sprintf("%s adjustment only (%s%% a %s)", c("Slow", "Fast"), shares, study$unit),
     "Small short-run coefficients only", "Large short-run coefficients only",
-    "Centred on no adjustment", "One variance throughout"
+    "A prior centred on no adjustment", "One variance throughout"
   )[seq_along(rows)]
   posterior <- do.call(rbind, rows)
   shown <- sort(utils::head(order(-apply(posterior, 2, max)), 7))
   columns <- lapply(shown, function(j) probability_cells(posterior[, j]))
-  findings <- sensitivity_sentences(posterior)
+  findings <- sensitivity_sentences(posterior, labels)
   report_section(
     report_text(
       "The probability of a rank depends on what the prior expects of a relation. This report",
@@ -270,7 +310,7 @@ sensitivity_section <- function(study) {
       c(list(Assumption = as_text(labels)), stats::setNames(columns, paste("Rank", shown - 1))),
       "Posterior probabilities of the rank under other assumptions",
       c(
-        "The speed of adjustment is the share of a deviation that the prior expects to vanish.",
+        "The speeds are the shares of a deviation that the prior expects to vanish in a period.",
         if (length(shown) < ncol(posterior)) "The least probable ranks are not shown."
       )
     ),
@@ -279,23 +319,31 @@ sensitivity_section <- function(study) {
 }
 
 # `posterior` has a column for each rank and a row for each assumption, with the report's own first.
-sensitivity_sentences <- function(posterior) {
+sensitivity_sentences <- function(posterior, labels) {
   best <- max.col(posterior, "first") - 1
-  others <- sub(" and ", " or ", in_words(sort(setdiff(best, best[1]))))
+  changed <- which(best != best[1])
+  others <- length(best) - 1
   relation <- unique(probability_words(range(1 - posterior[, 1])))
   c(
-    if (varies(best)) {
-      sprintf(
-        "Under %d of %d other assumptions, the most probable rank is %s instead of %d.",
-        sum(best != best[1]), length(best) - 1, others, best[1]
-      )
+    if (length(changed) == 0) {
+      sprintf("Rank %d stays the most probable under all %d other assumptions.", best[1], others)
     } else {
       sprintf(
-        "Rank %d stays the most probable under %d other assumptions.", best[1], length(best) - 1
+        "Rank %d stays the most probable under %s of %d other assumptions.", best[1],
+        if (length(changed) == others) "none" else others - length(changed), others
+      )
+    },
+    if (length(changed) > 2) {
+      ranks <- sub(" and ", " or ", in_words(sort(unique(best[changed]))))
+      sprintf("It gives way to rank %s.", ranks)
+    } else {
+      sprintf(
+        "With %s, it gives way to rank %d (%s).", tolower(sub(" [(].*", "", labels[changed])),
+        best[changed], probability_words(posterior[cbind(changed, best[changed] + 1)])
       )
     },
     sprintf(
-      "Across them, the probability of at least one stationary relation %s %s.",
+      "Across all of them, the probability of a rank above 0 %s %s.",
       if (length(relation) == 1) "stays" else "runs from", paste(relation, collapse = " to ")
     )
   )
@@ -324,8 +372,12 @@ method_section <- function(study) {
       "scale from the data, so the probabilities do not depend on the units or the order of the",
       "series. Observations are weighted by an estimate of the size of their shocks, in the spirit",
       "of Boswijk and Zu (2022). The weights are estimated first and then taken as given. The",
-      "classical tests and estimates are not weighted. Half-lives are read from the persistence",
-      "profiles of Pesaran and Shin (1996)."
+      "classical tests and estimates are not weighted.",
+      if (study$bootstrap > 0) {
+        "The bootstrap of the trace test follows Cavaliere, Rahbek and Taylor (2012)."
+      },
+      "A half-life is the time in which a deviation's typical size halves after a shock to the",
+      "whole system, so that its persistence profile (Pesaran and Shin 1996) falls to a quarter."
     ),
     report_text(
       sprintf("Intervals and bands come from %s.", counted(draw_count(fit), "posterior draw")),
@@ -334,7 +386,11 @@ method_section <- function(study) {
         getNamespaceVersion("cointbma"), fit$seed
       )
     ),
-    lapply(c("**References**", report_references), report_text, kind = "markdown")
+    report_text("References", kind = "heading"),
+    lapply(
+      report_references[study$bootstrap > 0 | !startsWith(report_references, "Cavaliere")],
+      report_text, kind = "markdown"
+    )
   )
 }
 
@@ -342,6 +398,10 @@ report_references <- c(
   paste(
     "Boswijk, H. P. and Zu, Y. (2022). Adaptive testing for cointegration with nonstationary",
     "volatility. *Journal of Business & Economic Statistics*, 40(2), 744-755."
+  ),
+  paste(
+    "Cavaliere, G., Rahbek, A. and Taylor, A. M. R. (2012). Bootstrap determination of the",
+    "co-integration rank in vector autoregressive models. *Econometrica*, 80(4), 1721-1740."
   ),
   paste(
     "Johansen, S. (1995). *Likelihood-Based Inference in Cointegrated Vector Autoregressive",

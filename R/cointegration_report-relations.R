@@ -19,7 +19,8 @@ relations_section <- function(study) {
   alpha <- at_rank(cointegrating_loadings, classical = rank <= 4)
   lives <- half_life_words(at_rank(half_life), study$unit)
   by_relation <- split(plain_table(beta), beta$relation)
-  equations <- vapply(by_relation, relation_equation, "", normalize, study)
+  equations <- vapply(by_relation, relation_equation, "", normalize, study, case)
+  unclear <- vapply(by_relation, is_unclear, NA, setdiff(study$series, normalize))
   probability <- sum(fit$models$posterior[fit$models$rank == rank])
   theory <- theory_blocks(study, case)
   errors <- at_rank(equilibrium_errors)
@@ -29,14 +30,22 @@ relations_section <- function(study) {
       sprintf("This section takes rank %d as given.", rank),
       sprintf("Its probability is %s.", probability_words(probability)),
       if (most_probable(fit$models, "rank") != rank) {
-        "Another rank is more probable, so read it as what would hold if this one were right."
+        sprintf(
+          "Rank %d is more probable, so what follows is only what would hold if the rank were %d.",
+          most_probable(fit$models, "rank"), rank
+        )
       },
       sprintf(
         "The estimates average over the lag orders of the models with %s, %s (%s).",
         case_words[[case]], "the most probable case at this rank",
         probability_words(sum(models$posterior[models$deterministic == case]))
       ),
-      "The coefficients are posterior medians.", deterministic_reading[[case]]
+      "The coefficients are posterior medians.",
+      if (case == "restricted_trend") "The trend t counts the observations.",
+      if (rank > 1) {
+        "Any combination of the relations is stationary too, so this is one way to write them."
+      },
+      unclear_sentence(unclear, study$labels[normalize])
     ),
     unlist(recursive = FALSE, lapply(seq_len(rank), function(i) {
       list(
@@ -55,19 +64,68 @@ relations_section <- function(study) {
     }),
     relation_blocks(
       beta, study, "Cointegrating vectors (beta), with all terms on one side",
-      "90% intervals are in brackets.", grep("^ML", attr(beta, "notes"), value = TRUE)
+      "Posterior medians, with 90% intervals in brackets.", classical_note(beta, fit)
     ),
     relation_blocks(
       alpha, study, "Loadings (alpha)",
-      "A loading is the change in a series after a deviation of one unit in the period before."
+      "A loading is the change in a series after a deviation of one unit in the period before.",
+      "90% intervals are in brackets."
     ),
     report_figure(
-      plot(errors), "Deviations from the relations, measured from their means, with 90% bands",
+      plot(errors),
+      sprintf(
+        "Deviations from the relations, measured from their %s, with 90%% bands",
+        if (case == "trend") "linear trends" else "means"
+      ),
       panels_height(rank)
     ),
     theory,
-    findings = c(relation_findings(equations, lives, probability), attr(theory, "findings"))
+    findings = if (probability < 0.1 && most_probable(fit$models, "rank") != rank) {
+      sprintf(
+        "The section on the long-run relations supposes rank %d, whose probability is %s.",
+        rank, probability_words(probability)
+      )
+    } else {
+      c(
+        relation_findings(equations, lives, probability),
+        unclear_sentence(unclear, study$labels[normalize]), attr(theory, "findings")
+      )
+    }
   )
+}
+
+classical_note <- function(beta, fit) {
+  note <- grep("^ML", attr(beta, "notes"), value = TRUE)
+  c(
+    sub(" without restrictions or breaks,", "", note, fixed = TRUE),
+    if (length(note) > 0 && length(fit[["adaptive"]]) > 0) {
+      "Unlike the posterior, it gives every observation the same weight."
+    }
+  )
+}
+
+# Whether one relation's rows of beta leave it open that any of the `others` enters at all.
+is_unclear <- function(beta, others) {
+  beta <- beta[beta$variable %in% others, ]
+  all(beta$lower <= 0 & beta$upper >= 0)
+}
+
+# A stationary series adds to the rank too, without being cointegrated with anything.
+unclear_sentence <- function(unclear, labels) {
+  if (any(unclear)) {
+    sprintf(
+      paste(
+        "In the %s for %s, the 90%% interval of every other series' coefficient includes zero.",
+        "Either the data say little about those coefficients, or %s."
+      ),
+      if (sum(unclear) == 1) "relation" else "relations", in_words(labels[unclear], most = 5),
+      if (sum(unclear) == 1) {
+        paste(labels[unclear], "is stationary by itself")
+      } else {
+        "those series are stationary by themselves"
+      }
+    )
+  }
 }
 
 # The user's choices, and then the first series that have enough weight in what is left of the
@@ -87,36 +145,33 @@ stable_normalisation <- function(given, study) {
   study$series[chosen[seq_len(study$rank)]]
 }
 
-deterministic_reading <- c(
-  none = "", restricted_const = "",
-  const = "Each equation holds up to a constant.",
-  restricted_trend = "Each equation holds up to a constant, and t counts the observations from 1.",
-  trend = "Each equation holds up to a constant and a linear trend."
-)
-
 relation_findings <- function(equations, lives, probability) {
   rank <- length(equations)
-  if (probability < 0.1) {
-    return(NULL)
-  }
+  given <- sprintf(if (probability < 0.9) "If the rank is %d" else "At rank %d", rank)
   if (rank > 3) {
-    return(sprintf("The %d relations are given below, with their half-lives.", rank))
+    return(sprintf("The %d relations of rank %d are given below, with their half-lives.", rank, rank))
   }
   lead <- if (rank == 1) "the relation" else paste("the", c("first", "second", "third")[1:rank])
-  lead[1] <- sprintf("At rank %d, %s%s", rank, lead[1], if (rank > 1) " relation" else "")
+  lead[1] <- sprintf("%s, %s%s", given, lead[1], if (rank > 1) " relation" else "")
   sprintf("%s is %s, with %s.", capitalised(lead), equations, lives)
 }
 
+# What a relation needs beside its restricted terms, and the model does not estimate in it.
+unestimated_terms <- c(
+  none = "", restricted_const = "", const = " + constant", restricted_trend = " + constant",
+  trend = " + constant + trend"
+)
+
 # One relation's rows of beta, solved for its own variable.
-relation_equation <- function(beta, normalize, study) {
+relation_equation <- function(beta, normalize, study, case) {
   own <- normalize[beta$relation[1]]
   terms <- beta[!beta$variable %in% normalize, ]
   labels <- c(study$labels, const = "", trend = "t")[terms$variable]
-  paste(study$labels[[own]], "=", linear_sum(-terms$median, labels))
+  right <- linear_sum(-terms$median, labels, significant(abs(terms$median)))
+  paste0(study$labels[[own]], " = ", right, unestimated_terms[[case]])
 }
 
-linear_sum <- function(weights, labels) {
-  sizes <- vapply(abs(weights), significant, "")
+linear_sum <- function(weights, labels, sizes = as.character(signif(abs(weights), 6))) {
   sizes[abs(weights) == 1 & nzchar(labels)] <- ""
   signs <- ifelse(weights < 0, "\u2013 ", "+ ")
   signs[1] <- if (weights[1] < 0) "\u2013" else ""
@@ -124,7 +179,7 @@ linear_sum <- function(weights, labels) {
 }
 
 half_life_words <- function(lives, unit) {
-  number <- function(x) vapply(x, significant, "", digits = 2)
+  number <- function(x) significant(replace(x, !is.finite(x), 0), 2)
   upper <- ifelse(is.finite(lives$upper), paste(" to", number(lives$upper)), " upwards")
   words <- sprintf(
     "a half-life of %s %ss (90%% interval from %s%s)",
@@ -165,7 +220,7 @@ theory_blocks <- function(study, case) {
   if (is.null(study$theory)) {
     return(NULL)
   }
-  hypotheses <- theory_hypotheses(study)
+  hypotheses <- theory_hypotheses(study, case)
   names <- paste0("theory", seq_along(hypotheses$beta))
   beta <- c(list(free = beta_free()), stats::setNames(hypotheses$beta, names))
   fit <- report_refit(study, rank = study$rank, deterministic = case, beta = beta)
@@ -181,24 +236,31 @@ theory_blocks <- function(study, case) {
   verdicts <- c(
     "count strongly against", "count against", "do not decide on", "favour", "strongly favour"
   )
+  p_value <- ifelse(is.na(tests$p_bootstrap), tests$p_asymptotic, tests$p_bootstrap)
+  dissent <- character(length(probability))
+  dissent[which(probability >= 0.75 & p_value <= 0.05)] <- "rejects it"
+  dissent[which(probability < 0.25 & p_value > 0.05)] <- "does not reject it"
+  known <- !is.na(probability)
   findings <- sprintf(
-    "%s %s the hypothesis that %s (probability %s).",
-    c(sprintf("Given rank %d, the data", study$rank), rep("They", length(names) - 1)),
+    "%s data %s the hypothesis that %s (probability %s)%s.",
+    ifelse(cumsum(known) == 1, sprintf("Given rank %d, the", study$rank), "The"),
     verdicts[findInterval(probability, c(0.05, 0.25, 0.75, 0.95)) + 1], hypotheses$claims,
-    probability_words(probability)
-  )[!is.na(probability)]
+    probability_words(probability),
+    ifelse(nzchar(dissent), sprintf(", but the likelihood-ratio test %s at 5%%", dissent), "")
+  )[known]
   columns <- list(
     Hypothesis = as_text(hypotheses$labels), Probability = probability_cells(probability),
     "LR statistic" = decimal_cells(tests$statistic, 2L),
     "Degrees of freedom" = decimal_cells(tests$df, 0L)
   )
   blocks <- list(
+    report_text("The relations that theory proposes", kind = "heading"),
     report_text(
       "Each relation that theory proposes is weighed against the unrestricted relations, at the",
       "same rank and with the same deterministic terms, starting from even odds.", findings
     ),
     report_table(
-      c(columns, p_value_columns(tests)), "The relations that theory proposes",
+      c(columns, p_value_columns(tests)), "Probabilities and tests of theory's relations",
       c(
         "LR is the likelihood-ratio test, at the most probable lag order.",
         if (anyNA(probability)) "An empty row is impossible with these deterministic terms."
@@ -209,11 +271,13 @@ theory_blocks <- function(study, case) {
 }
 
 # The restrictions `beta`, with `labels` for a table and `claims` for a sentence.
-theory_hypotheses <- function(study) {
+theory_hypotheses <- function(study, case) {
   theory <- unname(study$theory)
   labels <- theory_labels(study$theory, study)
   beta <- lapply(theory, beta_known)
-  claims <- paste(labels, "is stationary")
+  has_trend <- vapply(theory, function(relation) "trend" %in% all.vars(relation), NA)
+  around <- ifelse(case == "trend" | (case == "restricted_trend" & !has_trend), " around a trend", "")
+  claims <- paste0(labels, " is stationary", if (case == "none") " around zero" else around)
   if (length(theory) %in% seq_len(study$rank)[-1]) {
     beta <- c(beta, list(do.call(beta_known, theory)))
     labels <- c(labels, "All of them together")

@@ -12,7 +12,10 @@
 #'
 #' The models are those of [cointbma()] under its default prior. The relations are shown for one
 #' rank and for the deterministic terms that are most probable at that rank. Forecasts and
-#' responses average over all models.
+#' responses average over all models. If the data speak against that rank, the report says so and
+#' leaves the relations out of its summary.
+#'
+#' Missing values inside the sample cost the observations that need them; see [cointbma_input].
 #'
 #' To edit the document itself, start from `rmarkdown::draft("report.Rmd", "report", "cointbma")`,
 #' whose parameters are the arguments below.
@@ -23,7 +26,8 @@
 #' @param data A string, the path of a file for [read_series()]; or the series in any form of
 #'   [cointbma_input]; or a result of `cointegration_report()`.
 #' @param series Character: the columns to use, in the order that identifies the shocks. `NULL` for
-#'   all but the dates and `dummies`.
+#'   all but the dates and `dummies`. Name them to say what the report should call them, as in
+#'   `c(Output = "GDPC1")`; the other arguments then take either name.
 #' @param log `TRUE`, `FALSE` or character: whether to take logarithms of all series, or of which.
 #'   Forecasts are still given in the original units. If at most 1% of a series' values are zero or
 #'   negative, they are treated as missing, and the report says so.
@@ -35,7 +39,7 @@
 #' @param theory Character, or a list of one-sided formulas: the combinations that theory says are
 #'   stationary, such as `c("Consumption ratio" = "consumption - gdp")`. They are written in the
 #'   names of the series, after any logarithms; see [beta_known()]. Each is weighed against the
-#'   unrestricted relations, and so are all together.
+#'   unrestricted relations at the rank shown, and so are all together if that rank allows it.
 #' @param rank A whole number: the rank at which to show the relations. `NULL` for the most probable
 #'   one that has both a relation and a common trend.
 #' @param max_lags A whole number: the largest order of the VAR in levels.
@@ -71,9 +75,9 @@ cointegration_report <- function(data, series = NULL, log = FALSE, dummies = NUL
   study$horizon <- check_count(horizon, 1, limits$horizon)
   study$bootstrap <- check_count(bootstrap, 0, 1e5)
   study$threads <- threads
-  study$theory <- check_theory(theory, study$series)
+  study$theory <- check_theory(theory, study)
   if (!is.null(normalize)) {
-    study$normalize <- check_choices(normalize, study$series)
+    study$normalize <- check_choices(report_names(normalize, study), study$series)
   }
   lags <- seq_len(check_count(max_lags, 1, limits$lags))
   study$fit <- cointbma(
@@ -82,6 +86,7 @@ cointegration_report <- function(data, series = NULL, log = FALSE, dummies = NUL
   )
   study$unit <- period_unit(study$fit$data$time)
   study$rank <- report_rank(study$fit, rank)
+  study$checks <- report_checks(study$fit)
   # The later steps would repeat what the fit has said.
   sections <- suppressMessages(classes = "cointbma_message", list(
     data = data_section(study), checks = checks_section(study), models = models_section(study),
@@ -89,7 +94,9 @@ cointegration_report <- function(data, series = NULL, log = FALSE, dummies = NUL
     responses = responses_section(study), sensitivity = sensitivity_section(study),
     method = method_section(study)
   ))
-  order <- c("data", "models", "relations", "forecasts", "sensitivity", "checks")
+  # A failed check qualifies every result, so it comes before them.
+  order <- c("models", "relations", "forecasts", "sensitivity")
+  order <- c("data", if (all(study$checks$passed)) c(order, "checks") else c("checks", order))
   findings <- lapply(unname(sections[order]), attr, "findings")
   summary <- do.call(report_section, lapply(Filter(length, findings), report_text))
   sections <- numbered_sections(c(list(summary = summary), sections))
