@@ -1,10 +1,11 @@
 # What a report is made of. A section is a list of blocks: paragraphs, equations, tables and
 # figures. Their words are plain text until they are knitted.
 
-# `findings` are the section's sentences for the summary.
+# `findings` are the section's sentences for the summary, or a list of paragraphs of them.
 report_section <- function(..., findings = NULL) {
   blocks <- lapply(list(...), function(x) if (is.null(x[["kind"]])) x else list(x))
   blocks <- Filter(Negate(is.null), unlist(blocks, recursive = FALSE))
+  findings <- if (is.list(findings)) findings else list(findings)
   structure(blocks, class = "cointbma_report_section", findings = findings)
 }
 
@@ -80,29 +81,70 @@ block_markdown <- function(block) {
     markdown = block$text,
     heading = paste("##", escape_markdown(block$text)),
     # A long equation breaks before a sign.
-    equation = paste(">", gsub(" (?![+\u2013] )", "\u00a0", escape_markdown(block$text), perl = TRUE)),
+    equation = paste0(
+      "> ", gsub(" (?![+\u2013] )", "\u00a0", escape_markdown(block$text), perl = TRUE)
+    ),
     table = table_markdown(block, caption()),
     figure = figure_markdown(block, caption())
   )
 }
 
 table_markdown <- function(block, caption) {
+  if (knitr::pandoc_to("docx")) {
+    return(word_table(block$table, caption, block$notes))
+  }
+  table <- markdown_table(block$table, caption)
+  notes <- if (length(block$notes) > 0) {
+    paste(c("*Note:*", escape_markdown(block$notes)), collapse = " ")
+  }
+  if (!knitr::is_latex_output()) {
+    return(paste0(table, sprintf("::: {.note}\n%s\n:::", notes)))
+  }
   # LaTeX would split even a short table over two pages.
-  lines <- nrow(block$table) + 7 + length(block$notes)
-  keep_whole <- if (knitr::is_latex_output() && lines < 40) {
-    room <- paste0(lines, "\\baselineskip")
-    sprintf("```{=latex}\n\\par\\penalty0\\vskip %1$s\\penalty9999\\vskip -%1$s\n```", room)
+  room <- sprintf("%.0f\\baselineskip", min(0.9 * nrow(block$table) + 7 + length(block$notes), 40))
+  paste0(
+    "```{=latex}\n\\par\\penalty0\\ifdim\\dimexpr\\pagegoal-\\pagetotal\\relax<", room,
+    "\\newpage\\fi\n```", table,
+    sprintf("`\\vspace{-1em}{\\footnotesize `{=latex}%s`\\par}\\medskip`{=latex}", notes)
+  )
+}
+
+# In Word's own markup, because pandoc's tables are in the body's type, in which long words and
+# intervals break, and are split over pages.
+word_table <- function(table, caption, notes) {
+  paragraph <- function(text, style, size) {
+    text <- gsub(">", "&gt;", gsub("<", "&lt;", gsub("&", "&amp;", text)))
+    sprintf(
+      "<w:p><w:pPr>%1$s%2$s</w:pPr><w:r>%2$s<w:t>%3$s</w:t></w:r></w:p>",
+      style, size, text
+    )
   }
-  notes <- if (length(block$notes) > 0) c("*Note:*", escape_markdown(block$notes))
-  notes <- paste(notes, collapse = " ")
-  if (nzchar(notes)) {
-    notes <- if (knitr::is_latex_output()) {
-      sprintf("`\\vspace{-1em}{\\footnotesize `{=latex}%s`\\par}\\medskip`{=latex}", notes)
-    } else {
-      sprintf("::: {.note}\n%s\n:::", notes)
-    }
-  }
-  paste0(keep_whole, markdown_table(block$table, caption), notes)
+  small <- "<w:rPr><w:sz w:val='18'/></w:rPr>"
+  rule <- function(sides) paste0("<w:", sides, " w:val='single' w:sz='6'/>", collapse = "")
+  widths <- round(prop.table(column_widths(table)) * 9000)
+  cells <- Map(function(column, name, width) {
+    style <- sprintf(
+      "<w:keepNext/><w:spacing w:before='20' w:after='20'/><w:jc w:val='%s'/>",
+      if (is_text(column)) "left" else "right"
+    )
+    heading <- sprintf("<w:tcBorders>%s</w:tcBorders><w:vAlign w:val='bottom'/>", rule("bottom"))
+    sprintf(
+      "<w:tc><w:tcPr><w:tcW w:w='%d' w:type='dxa'/>%s</w:tcPr>%s</w:tc>", width,
+      c(heading, character(length(column))), paragraph(c(name, column), style, small)
+    )
+  }, table, names(table), widths)
+  paste(collapse = "\n", c(
+    "```{=openxml}", paragraph(caption, "<w:pStyle w:val='TableCaption'/>", ""),
+    "<w:tbl><w:tblPr><w:tblStyle w:val='Table'/><w:tblW w:w='5000' w:type='pct'/>",
+    sprintf("<w:tblBorders>%s</w:tblBorders></w:tblPr><w:tblGrid>", rule(c("top", "bottom"))),
+    sprintf("<w:gridCol w:w='%d'/>", widths), "</w:tblGrid>",
+    sprintf("<w:tr>%s</w:tr>", do.call(paste0, unname(cells))), "</w:tbl>",
+    paragraph(
+      paste(c(if (length(notes) > 0) "Note:", notes), collapse = " "),
+      "<w:spacing w:before='60' w:after='180'/>", small
+    ),
+    "```"
+  ))
 }
 
 # A chunk of its own gives each figure its own height.

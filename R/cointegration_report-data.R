@@ -25,7 +25,8 @@ report_data <- function(data, series, log, dummies, time) {
   check_width(length(series), nrow(table$values), "y", spare = 0)
   given <- table$values[, columns, drop = FALSE]
   table$values <- table$values[, series, drop = FALSE]
-  naming <- list(columns = series, series = replace(series, which(nzchar(titles)), titles[nzchar(titles)]))
+  named <- which(nzchar(titles))
+  naming <- list(columns = series, series = replace(series, named, titles[named]))
   series <- colnames(table$values) <- naming$series
   if (anyDuplicated(series)) {
     fail(sprintf("`series` has two series named %s.", quoted(series[duplicated(series)][1])))

@@ -19,16 +19,14 @@ forecasts_section <- function(study) {
   decimals <- vapply(study$series, function(name) {
     widths <- (widest$upper - widest$lower)[widest$variable == name]
     widths <- widths[is.finite(widths) & widths > 0]
-    1 - floor(log10(if (length(widths) > 0) min(widths) else 0.1))
+    2 - floor(log10(if (length(widths) > 0) min(widths) else 1))
   }, 0)
   cells <- function(step) {
     rows <- widest[widest$horizon == step, ]
-    lines <- estimate_lines(rows[match(study$series, rows$variable), limits], decimals, 5)
-    published <- !nzchar(lines[2, ])
-    lines[1, published] <- format_decimals(as.double(lines[1, published]), decimals[published], 5)
-    lines
+    estimate_lines(rows[match(study$series, rows$variable), limits], decimals, 5)
   }
   steps <- unique(c(1, if (horizon >= 8) horizon %/% 3, horizon))
+  observed <- vapply(latest[nrow(latest), ], format, "", digits = 5, scientific = 6)
   below <- function(text) as.vector(rbind(text, ""))
   findings <- forecast_sentence(cells(horizon), study$series, dates[horizon + 1])
   report_section(
@@ -50,7 +48,7 @@ forecasts_section <- function(study) {
     report_table(
       c(
         list(Series = as_text(below(one_line(study$series)))),
-        stats::setNames(list(below(format_decimals(latest[nrow(latest), ], decimals, 5))), dates[1]),
+        stats::setNames(list(below(observed)), dates[1]),
         stats::setNames(lapply(steps, function(step) as.vector(cells(step))), dates[steps + 1])
       ),
       "The last observation and the median forecasts, in the original units",
@@ -142,20 +140,16 @@ responses_section <- function(study) {
 # What is left of the first shock at the horizon.
 response_sentence <- function(responses, study) {
   last <- responses[responses$shock == study$series[1] & responses$horizon == study$horizon, ]
-  moved <- function(rows, way) {
-    verb <- if (sum(rows) == 1) "is" else "are"
-    if (any(rows)) paste(in_words(last$response[rows]), verb, way)
-  }
+  moved <- function(rows, way) if (any(rows)) paste(in_words(last$response[rows]), way)
   clear <- c(moved(last$lower > 0, "higher"), moved(last$upper < 0, "lower"))
   sprintf(
-    "At %s after a positive shock to %s, %s.", counted(study$horizon, study$unit), study$series[1],
-    if (length(clear) == 0) {
-      "every 90% band includes zero"
+    "After %s, a positive shock to %s leaves %s%s.", counted(study$horizon, study$unit),
+    study$series[1],
+    if (length(clear) > 0) paste(clear, collapse = ", and ") else "no clear trace",
+    if (any(last$lower <= 0 & last$upper >= 0)) {
+      sprintf("; %s 90%% bands include zero", if (length(clear) > 0) "the other" else "all")
     } else {
-      paste0(
-        paste(clear, collapse = ", and "),
-        if (any(last$lower <= 0 & last$upper >= 0)) "; the other 90% bands include zero"
-      )
+      ""
     }
   )
 }

@@ -189,12 +189,14 @@ rank_sentences <- function(posterior, explosive = FALSE) {
   }
   if (n == 1) {
     return(sprintf(
-      "The probability that the series is stationary, perhaps around a trend, is %s.",
-      probability_words(posterior[2])
+      "The probability that the series is stationary, perhaps around a trend, is %s. %s",
+      probability_words(posterior[2]), "That is rank 1, and a unit root is rank 0."
     ))
   }
   order <- order(-posterior)
-  likely <- sort(order[seq_len(which(cumsum(posterior[order]) >= 0.9)[1])]) - 1
+  # What is shown as 0.90 counts as that.
+  firm <- 0.895
+  likely <- sort(order[seq_len(which(cumsum(posterior[order]) >= firm)[1])]) - 1
   best <- order[1] - 1
   meaning <- if (best == 0) {
     "no long-run relation"
@@ -204,18 +206,27 @@ rank_sentences <- function(posterior, explosive = FALSE) {
     paste(counted(best, "long-run relation"), "and", counted(n - best, "common trend"))
   }
   c(
-    if (posterior[1] >= 0.9) {
+    if (posterior[1] >= firm) {
       "The data speak against cointegration."
-    } else if (posterior[n + 1] >= 0.9) {
+    } else if (posterior[n + 1] >= firm) {
       "The series appear to be stationary, so the question of cointegration does not arise."
-    } else if (sum(posterior[2:n]) >= 0.9) {
+    } else if (sum(posterior[2:n]) >= firm) {
       "The series appear to be cointegrated."
+    } else if (posterior[1] >= 0.75) {
+      "The data lean against cointegration."
+    } else if (sum(posterior[2:n]) >= 0.75) {
+      "The data lean towards cointegration."
     } else {
       "The data do not decide whether the series are cointegrated."
     },
     sprintf(
-      "The probability of at least one stationary relation is %s.",
-      probability_words(1 - posterior[1])
+      "The probability of at least one stationary relation is %s%s.",
+      probability_words(1 - posterior[1]),
+      if (best < n && posterior[n + 1] >= 0.05) {
+        paste(", which includes", probability_words(posterior[n + 1]), "for full rank")
+      } else {
+        ""
+      }
     ),
     sprintf(
       "Rank %d, with %s, is the most probable (%s).",
@@ -335,7 +346,7 @@ sensitivity_sentences <- function(posterior, labels) {
     },
     if (length(changed) > 2) {
       ranks <- sub(" and ", " or ", in_words(sort(unique(best[changed]))))
-      sprintf("It gives way to rank %s.", ranks)
+      sprintf("In its place comes rank %s.", ranks)
     } else {
       sprintf(
         "With %s, it gives way to rank %d (%s).", tolower(sub(" [(].*", "", labels[changed])),

@@ -22,14 +22,17 @@ relations_section <- function(study) {
   equations <- vapply(by_relation, relation_equation, "", normalize, study, case)
   unclear <- vapply(by_relation, is_unclear, NA, setdiff(study$series, normalize))
   probability <- sum(fit$models$posterior[fit$models$rank == rank])
+  is_best <- most_probable(fit$models, "rank") == rank
   theory <- theory_blocks(study, case)
   errors <- at_rank(equilibrium_errors)
+  alone <- stands_alone(errors, fit$data$y[, normalize, drop = FALSE], case)
+  doubt <- doubt_sentences(alone, unclear & !alone, study$labels[normalize])
   attr(errors, "normalize") <- unname(study$labels[normalize])
   report_section(
     report_text(
       sprintf("This section takes rank %d as given.", rank),
       sprintf("Its probability is %s.", probability_words(probability)),
-      if (most_probable(fit$models, "rank") != rank) {
+      if (!is_best) {
         sprintf(
           "Rank %d is more probable, so what follows is only what would hold if the rank were %d.",
           most_probable(fit$models, "rank"), rank
@@ -45,7 +48,7 @@ relations_section <- function(study) {
       if (rank > 1) {
         "Any combination of the relations is stationary too, so this is one way to write them."
       },
-      unclear_sentence(unclear, study$labels[normalize])
+      doubt
     ),
     unlist(recursive = FALSE, lapply(seq_len(rank), function(i) {
       list(
@@ -80,16 +83,13 @@ relations_section <- function(study) {
       panels_height(rank)
     ),
     theory,
-    findings = if (probability < 0.1 && most_probable(fit$models, "rank") != rank) {
+    findings = if (probability < 0.25 && !is_best && !study$rank_given) {
       sprintf(
         "The section on the long-run relations supposes rank %d, whose probability is %s.",
         rank, probability_words(probability)
       )
     } else {
-      c(
-        relation_findings(equations, lives, probability),
-        unclear_sentence(unclear, study$labels[normalize]), attr(theory, "findings")
-      )
+      list(c(relation_findings(equations, lives, probability), doubt), attr(theory, "findings"))
     }
   )
 }
@@ -110,22 +110,33 @@ is_unclear <- function(beta, others) {
   all(beta$lower <= 0 & beta$upper >= 0)
 }
 
-# A stationary series adds to the rank too, without being cointegrated with anything.
-unclear_sentence <- function(unclear, labels) {
-  if (any(unclear)) {
+# Whether each relation's deviations are little else than the series `y` that it is solved for. A
+# stationary series adds to the rank too, without being cointegrated with anything.
+stands_alone <- function(errors, y, case) {
+  vapply(seq_len(ncol(y)), function(i) {
+    rows <- which(!is.na(y[, i]))
+    terms <- cbind(rep(1, length(rows)), if (case %in% c("restricted_trend", "trend")) rows)
+    both <- cbind(y[rows, i], errors$median[errors$relation == i][rows])
+    isTRUE(stats::cor(qr.resid(qr(terms), both))[1, 2] > 0.95)
+  }, NA)
+}
+
+doubt_sentences <- function(alone, unclear, labels) {
+  c(
     sprintf(
-      paste(
-        "In the %s for %s, the 90%% interval of every other series' coefficient includes zero.",
-        "Either the data say little about those coefficients, or %s."
-      ),
-      if (sum(unclear) == 1) "relation" else "relations", in_words(labels[unclear], most = 5),
-      if (sum(unclear) == 1) {
-        paste(labels[unclear], "is stationary by itself")
-      } else {
-        "those series are stationary by themselves"
-      }
-    )
-  }
+      "The other series add little to the relation for %s, which may be stationary by itself.",
+      labels[alone]
+    ),
+    if (any(unclear)) {
+      sprintf(
+        paste(
+          "The data say little about the coefficients in the %s for %s: the 90%% interval of",
+          "every other series includes zero."
+        ),
+        if (sum(unclear) == 1) "relation" else "relations", in_words(labels[unclear], most = 8)
+      )
+    }
+  )
 }
 
 # The user's choices, and then the first series that have enough weight in what is left of the
@@ -147,9 +158,13 @@ stable_normalisation <- function(given, study) {
 
 relation_findings <- function(equations, lives, probability) {
   rank <- length(equations)
-  given <- sprintf(if (probability < 0.9) "If the rank is %d" else "At rank %d", rank)
+  given <- if (probability < 0.9) {
+    sprintf("If the rank is %d (probability %s)", rank, probability_words(probability))
+  } else {
+    sprintf("At rank %d", rank)
+  }
   if (rank > 3) {
-    return(sprintf("The %d relations of rank %d are given below, with their half-lives.", rank, rank))
+    return(sprintf("%s, the relations and their half-lives are those given below.", given))
   }
   lead <- if (rank == 1) "the relation" else paste("the", c("first", "second", "third")[1:rank])
   lead[1] <- sprintf("%s, %s%s", given, lead[1], if (rank > 1) " relation" else "")
@@ -276,7 +291,8 @@ theory_hypotheses <- function(study, case) {
   labels <- theory_labels(study$theory, study)
   beta <- lapply(theory, beta_known)
   has_trend <- vapply(theory, function(relation) "trend" %in% all.vars(relation), NA)
-  around <- ifelse(case == "trend" | (case == "restricted_trend" & !has_trend), " around a trend", "")
+  trending <- case == "trend" | (case == "restricted_trend" & !has_trend)
+  around <- ifelse(trending, " around a trend", "")
   claims <- paste0(labels, " is stationary", if (case == "none") " around zero" else around)
   if (length(theory) %in% seq_len(study$rank)[-1]) {
     beta <- c(beta, list(do.call(beta_known, theory)))
@@ -286,7 +302,9 @@ theory_hypotheses <- function(study, case) {
     # More relations than the rank cannot all be stationary, but a combination of them may be.
     beta <- c(beta, list(do.call(beta_in, theory)))
     labels <- c(labels, "Some combination of them")
-    claims <- c(claims, "every relation is a combination of these")
+    claims <- c(claims, paste(
+      if (study$rank == 1) "the" else "every", "relation is a combination of theory's"
+    ))
   }
   list(beta = beta, labels = labels, claims = claims)
 }

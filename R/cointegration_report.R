@@ -12,8 +12,8 @@
 #'
 #' The models are those of [cointbma()] under its default prior. The relations are shown for one
 #' rank and for the deterministic terms that are most probable at that rank. Forecasts and
-#' responses average over all models. If the data speak against that rank, the report says so and
-#' leaves the relations out of its summary.
+#' responses average over all models. Unless you chose that rank, the summary leaves the
+#' relations out if another is more probable and its own probability is below 0.25.
 #'
 #' Missing values inside the sample cost the observations that need them; see [cointbma_input].
 #'
@@ -86,6 +86,7 @@ cointegration_report <- function(data, series = NULL, log = FALSE, dummies = NUL
   )
   study$unit <- period_unit(study$fit$data$time)
   study$rank <- report_rank(study$fit, rank)
+  study$rank_given <- !is.null(rank)
   study$checks <- report_checks(study$fit)
   # The later steps would repeat what the fit has said.
   sections <- suppressMessages(classes = "cointbma_message", list(
@@ -97,7 +98,7 @@ cointegration_report <- function(data, series = NULL, log = FALSE, dummies = NUL
   # A failed check qualifies every result, so it comes before them.
   order <- c("models", "relations", "forecasts", "sensitivity")
   order <- c("data", if (all(study$checks$passed)) c(order, "checks") else c("checks", order))
-  findings <- lapply(unname(sections[order]), attr, "findings")
+  findings <- unlist(lapply(unname(sections[order]), attr, "findings"), recursive = FALSE)
   summary <- do.call(report_section, lapply(Filter(length, findings), report_text))
   sections <- numbered_sections(c(list(summary = summary), sections))
   structure(c(list(fit = study$fit), sections), class = "cointbma_report")

@@ -148,13 +148,22 @@ markdown_table <- function(table, caption = NULL, notes = NULL) {
   paste(c("", "", lines, "", notes, "", ""), collapse = "\n")
 }
 
-# The line under the headings. Where a table fills the page, pandoc shares out the width by its
-# dashes, so they allow for what cannot wrap: numbers and single words.
-column_rule <- function(table) {
-  widths <- unlist(Map(function(column, name) {
+# In characters. Numbers and single words cannot wrap, and other text gets what is left of a page.
+column_widths <- function(table) {
+  whole <- vapply(table, function(column) max(text_width(column)), 0, USE.NAMES = FALSE)
+  least <- unlist(use.names = FALSE, Map(function(column, name) {
     words <- unlist(strsplit(c(name, column), " ", fixed = TRUE))
-    max(text_width(words), min(max(text_width(column)), 40)) + 3
+    max(text_width(c(words, if (!is_text(column)) column)))
   }, table, names(table)))
+  wanted <- pmax(whole - least, 0)
+  left <- max(80 - sum(least + 3), 8)
+  least + 3 + round(wanted * min(left / sum(wanted), 1))
+}
+
+# The line under the headings. Where a table fills the page, pandoc shares out the width by its
+# dashes.
+column_rule <- function(table) {
+  widths <- column_widths(table)
   # Without widths, Word's readers may make all columns equally narrow.
   dashes <- strrep("-", widths * if (knitr::pandoc_to("docx")) ceiling(100 / sum(widths)) else 1)
   rules <- ifelse(vapply(table, is_text, TRUE), paste0(":", dashes), paste0(dashes, ":"))

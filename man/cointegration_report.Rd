@@ -29,7 +29,8 @@ write_report(data, file, ..., title = "Cointegration report", author = NULL)
 \link{cointbma_input}; or a result of \code{cointegration_report()}.}
 
 \item{series}{Character: the columns to use, in the order that identifies the shocks. \code{NULL} for
-all but the dates and \code{dummies}.}
+all but the dates and \code{dummies}. Name them to say what the report should call them, as in
+\code{c(Output = "GDPC1")}; the other arguments then take either name.}
 
 \item{log}{\code{TRUE}, \code{FALSE} or character: whether to take logarithms of all series, or of which.
 Forecasts are still given in the original units. If at most 1\% of a series' values are zero or
@@ -45,7 +46,7 @@ dummy whose last two values are equal keeps that value, and any other is zero.}
 \item{theory}{Character, or a list of one-sided formulas: the combinations that theory says are
 stationary, such as \code{c("Consumption ratio" = "consumption - gdp")}. They are written in the
 names of the series, after any logarithms; see \code{\link[=beta_known]{beta_known()}}. Each is weighed against the
-unrestricted relations, and so are all together.}
+unrestricted relations at the rank shown, and so are all together if that rank allows it.}
 
 \item{rank}{A whole number: the rank at which to show the relations. \code{NULL} for the most probable
 one that has both a relation and a common trend.}
@@ -95,7 +96,10 @@ shocks; the rank under other priors; and a note on method.
 
 The models are those of \code{\link[=cointbma]{cointbma()}} under its default prior. The relations are shown for one
 rank and for the deterministic terms that are most probable at that rank. Forecasts and
-responses average over all models.
+responses average over all models. Unless you chose that rank, the summary leaves the
+relations out if another is more probable and its own probability is below 0.25.
+
+Missing values inside the sample cost the observations that need them; see \link{cointbma_input}.
 
 To edit the document itself, start from \code{rmarkdown::draft("report.Rmd", "report", "cointbma")},
 whose parameters are the arguments below.

@@ -32,7 +32,44 @@ test_that("the verdict is no firmer than the probabilities", {
   expect_match(verdict(0.95, 0.05, 0), "against cointegration")
   expect_match(verdict(0.48, 0.45, 0.07), "do not decide.*is 0.52.*ranks 0 and 1 to cover")
   expect_match(verdict(0, 0.05, 0.95), "appear to be stationary")
-  expect_match(verdict(0, 0.5, 0.5), "do not decide")
+  expect_match(verdict(0, 0.5, 0.5), "do not decide.*includes 0.50 for full rank")
+  expect_match(verdict(0.8, 0.2, 0), "lean against")
+  expect_no_match(rank_sentences(c(0, 0, 1), explosive = TRUE), "appear")
+  expect_identical(probability_cells(c(0, 0.5, 1, NA)), c("<0.01", "0.50", ">0.99", ""))
+  posterior <- rbind(c(0.1, 0.9), c(0.2, 0.8), c(0.7, 0.3))
+  expect_match(
+    paste(sensitivity_sentences(posterior, c("", "A", "Fast adjustment (80%)")), collapse = " "),
+    "Rank 1 .* 1 of 2 .* With fast adjustment, it gives way to rank 0 \\(0.70\\).*0.30 to 0.90"
+  )
+})
+
+test_that("the summary gives no relation that the data speak against or leave open", {
+  withr::local_seed(2)
+  walks <- apply(matrix(stats::rnorm(600), 300, dimnames = list(NULL, c("a", "b"))), 2, cumsum)
+  none <- quick_report(walks, theory = "a - b")
+  expect_match(printed_text(none$summary), "against cointegration.*supposes rank 1")
+  expect_no_match(printed_text(none$summary), "half-life|hypothesis")
+  expect_match(printed_text(none$relations), "Rank 0 is more probable")
+  expect_match(printed_text(quick_report(walks, rank = 1)$summary), "If the rank is 1 .probab")
+  walks[, "a"] <- stats::rnorm(300)
+  expect_match(printed_text(quick_report(walks)$summary), "for a, which may be stationary")
+  expect_no_match(printed_text(report$summary), "by itself|say little")
+})
+
+test_that("series take the names given, and missing values are counted", {
+  table$a[50] <- NA
+  table$b[160] <- NA
+  named <- suppressMessages(quick_report(
+    table, c(Spending = "a", Income = "b"), log = c("a", "Income"), theory = "a - 2 * Income",
+    normalize = "b", dummies = "from 2000Q1"
+  ))
+  expect_match(printed_text(named$summary), "log Income = 0[.][45]\\d* log Spending")
+  expect_match(printed_text(named$summary), "log Spending \u2013 2 log Income is stationary")
+  # Of 159 quarters, one is a lag, one is missing, and one has that for its lag.
+  expect_match(printed_text(named$data), "same 156 observations.*later values.*leave out 2 other")
+  expect_match(printed_text(named$forecasts), "hold the dummy for a step from 2000 Q1")
+  shown <- block_of(named$forecasts, "median forecasts")$table[["2019 Q4"]]
+  expect_equal(as.numeric(shown[1:2]), c(table$a[160], NA), tolerance = 1e-5)
 })
 
 test_that("forecasts are in the original units", {
@@ -50,17 +87,14 @@ test_that("series, logarithms and dummies follow the dates of a file that is new
   utils::write.csv2(annual[160:1, ], file, row.names = FALSE)
   dummies <- c("war", "1929", "from 1973")
   study <- suppressMessages(report_data(file, c("b", "a"), "b", dummies, NULL))
-  data <- read_quietly(study$table, study$exog)
+  data <- read_quietly(study$table, study$exog, gaps = TRUE)
   expect_equal(data$y, cbind(b = log(replace(annual$b, 100, NA)), a = annual$a))
   expect_equal(unname(data$exog), cbind(annual$war, annual$year == 1929, annual$year >= 1973))
   expect_equal(unname(future_dummies(data$exog)), cbind(0, 0, 1))
-  expect_match(study$notes, "b has no logarithm in 1959")
+  expect_match(study$notes, "logarithm of b is treated as missing.*1959")
 })
 
-test_that("the relations can be solved for other series, and one series is enough", {
-  solved <- quick_report(series = c("a", "b"), log = TRUE, normalize = "b", dummies = "from 2000Q1")
-  expect_match(printed_text(solved$relations), "log b = 0[.][45]\\d* log a")
-  expect_match(printed_text(solved$forecasts), "hold the dummy for a step from 2000 Q1")
+test_that("one series is enough", {
   expect_match(printed_text(quick_report(series = "c")$summary), "that the series is stationary")
 })
 
@@ -94,6 +128,17 @@ test_that("the document has text, tables and figures, and nothing of R", {
   words <- gsub("<style.*?</style>|<script.*?</script>|<[^>]*>", " ", body, perl = TRUE)
   expect_no_match(body, "<pre|<code")
   expect_no_match(words, "`|##|[a-z]_[a-z]|\\(\\)|\\bNA\\b")
+})
+
+test_that("a Word document has the tables' cells as they are", {
+  skip_if_not_installed("rmarkdown")
+  skip_if_not(rmarkdown::pandoc_available())
+  withr::local_dir(withr::local_tempdir())
+  table <- list2DF(list("R&D <x>" = as_text("a [b] *c*"), p = "<0.01"))
+  writeLines(word_table(table, "Caption", "A note."), "a.md")
+  rmarkdown::pandoc_convert("a.md", output = "a.docx")
+  rmarkdown::pandoc_convert("a.docx", "plain", output = "a.txt")
+  expect_match(toString(readLines("a.txt")), "R&D <x> +p.*a \\[b\\] \\*c\\* +<0.01.*Note: A note")
 })
 
 test_that("a fit comes back whole from knitr's cache", {
