@@ -13,7 +13,10 @@ report_data <- function(data, series, log, dummies, time) {
   titles <- rlang::names2(series)[!duplicated(series)]
   series <- check_series_names(series, optional = TRUE)
   if (!is.null(dummies)) {
-    dummies <- check_series_names(if (inherits(dummies, "Date")) format(dummies) else dummies)
+    # A document's header gives years as numbers, and a mixture as a list.
+    dummies <- if (rlang::is_bare_list(dummies)) unlist(dummies) else dummies
+    dummies <- if (is.numeric(dummies) || inherits(dummies, "Date")) paste(dummies) else dummies
+    dummies <- check_series_names(dummies)
   }
   names <- names(as_columns(data, "data"))
   if (!is.null(series)) {
@@ -26,7 +29,7 @@ report_data <- function(data, series, log, dummies, time) {
   given <- table$values[, columns, drop = FALSE]
   table$values <- table$values[, series, drop = FALSE]
   named <- which(nzchar(titles))
-  naming <- list(columns = series, series = replace(series, named, titles[named]))
+  naming <- list(columns = series, series = one_line(replace(series, named, titles[named])))
   series <- colnames(table$values) <- naming$series
   if (anyDuplicated(series)) {
     fail(sprintf("`series` has two series named %s.", quoted(series[duplicated(series)][1])))
@@ -45,7 +48,7 @@ report_data <- function(data, series, log, dummies, time) {
   list(
     table = structure(table, class = "cointbma_table"), series = series, logged = logged,
     columns = naming$columns,
-    labels = stats::setNames(paste0(ifelse(logged, "log ", ""), one_line(series)), series),
+    labels = stats::setNames(paste0(ifelse(logged, "log ", ""), series), series),
     exog = report_dummies(given, setdiff(dummies, columns), table, stamp), notes = notes
   )
 }
@@ -166,6 +169,7 @@ data_section <- function(study) {
   used <- length(used_rows(fit))
   lost <- nrow(y) - fit$design$lags - used
   original <- original_units(y, study$logged[col(y)])
+  columns <- one_line(study$columns)
   ranges <- apply(original, 2, function(values) {
     values <- stats::quantile(values, 0:2 / 2, na.rm = TRUE, names = FALSE)
     format_decimals(values, rep(2 - floor(log10(values[3] - values[1])), 3), 3)
@@ -202,8 +206,8 @@ data_section <- function(study) {
     ),
     report_table(
       Filter(length, list(
-        Series = as_text(one_line(study$series)),
-        "In the source" = if (any(study$columns != study$series)) as_text(one_line(study$columns)),
+        Series = as_text(study$series),
+        "In the source" = if (any(columns != study$series)) as_text(columns),
         "Enters as" = as_text(ifelse(study$logged, "Logarithm", "Level")),
         Lowest = ranges[1, ], Median = ranges[2, ], Highest = ranges[3, ],
         Missing = if (anyNA(y)) with_commas(colSums(is.na(y)))

@@ -47,7 +47,7 @@ forecasts_section <- function(study) {
     ),
     report_table(
       c(
-        list(Series = as_text(below(one_line(study$series)))),
+        list(Series = as_text(below(study$series))),
         stats::setNames(list(below(observed)), dates[1]),
         stats::setNames(lapply(steps, function(step) as.vector(cells(step))), dates[steps + 1])
       ),
@@ -176,7 +176,7 @@ variance_blocks <- function(study) {
     report_table(
       list(
         Series = as_text(study$labels), "Own shock (%)" = decimal_cells(100 * own, 0L),
-        "Largest other shock" = as_text(one_line(study$series[other])),
+        "Largest other shock" = as_text(study$series[other]),
         "Its share (%)" = decimal_cells(100 * share[cbind(seq_along(other), other)], 0L)
       ),
       paste(

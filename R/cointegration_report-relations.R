@@ -83,7 +83,7 @@ relations_section <- function(study) {
       panels_height(rank)
     ),
     theory,
-    findings = if (probability < 0.25 && !is_best && !study$rank_given) {
+    findings = if (probability < 0.25 && !is_best && !study$is_own_rank) {
       sprintf(
         "The section on the long-run relations supposes rank %d, whose probability is %s.",
         rank, probability_words(probability)

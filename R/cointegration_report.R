@@ -86,7 +86,7 @@ cointegration_report <- function(data, series = NULL, log = FALSE, dummies = NUL
   )
   study$unit <- period_unit(study$fit$data$time)
   study$rank <- report_rank(study$fit, rank)
-  study$rank_given <- !is.null(rank)
+  study$is_own_rank <- !is.null(rank)
   study$checks <- report_checks(study$fit)
   # The later steps would repeat what the fit has said.
   sections <- suppressMessages(classes = "cointbma_message", list(

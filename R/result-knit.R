@@ -6,7 +6,23 @@ knit_print.cointbma_result <- function(x, digits = 3, rows = 60, ...) {
     return(print(x, digits = digits, rows = rows))
   }
   shown <- document_table(x, digits, rows)
-  knitr::asis_output(markdown_table(shown$table, shown$heading, shown$notes))
+  notes <- sub("print(x, rows = Inf)", "knitr::kable(x)", shown$notes, fixed = TRUE)
+  knitr::asis_output(markdown_table(shown$table, shown$heading, notes))
+}
+
+#' @exportS3Method knitr::knit_print
+knit_print.cointbma_johansen <- function(x, digits = 3, ...) {
+  check_johansen(x, estimate = FALSE)
+  if (!knits_markdown()) {
+    return(print(x))
+  }
+  lines <- rlang::with_options(johansen_lines(x), width = 10000)
+  overview <- escape_markdown(lines[seq_len(match("", lines) - 1)], code = TRUE)
+  tables <- list(x$rank_tests, x$restriction_tests, if (isTRUE(x$rank > 0)) ml_relations(x, "beta"))
+  knitr::asis_output(paste(collapse = "\n", c(
+    "", "", paste0(overview, "  "), "", escape_markdown(johansen_verdict(x), code = TRUE),
+    lapply(Filter(Negate(is.null), tables), knitr::knit_print, digits = digits)
+  )))
 }
 
 #' @exportS3Method knitr::knit_print
@@ -51,11 +67,16 @@ as.data.frame.cointbma_result <- function(x, ...) {
   caller <- parent.frame()
   from_kable <- isNamespaceLoaded("knitr") && identical(sys.function(sys.parent()), knitr::kable)
   untouched <- quote(missing(digits) && missing(col.names) && missing(align))
-  if (!from_kable || min(dim(x)) == 0 || !eval(untouched, caller)) {
+  if (!from_kable || min(dim(x)) == 0) {
     return(NextMethod())
   }
+  words <- if (caller$format %in% c("pipe", "simple")) escape_cells else one_line
+  if (!eval(untouched, caller)) {
+    table <- NextMethod()
+    table[] <- lapply(table, function(column) if (is.character(column)) words(column) else column)
+    return(stats::setNames(table, words(heading_words(names(table)))))
+  }
   table <- document_table(x, 3, Inf)$table
-  words <- if (caller$format %in% c("pipe", "simple")) escape_cells else identity
   columns <- lapply(table, function(column) {
     # Numbers are aligned right.
     numbers <- text_number(column)
@@ -76,6 +97,11 @@ document_table <- function(x, digits, rows) {
   for (name in grep("^deterministic", names(table), value = TRUE)) {
     table[[name]][] <- case_label(table[[name]])
   }
+  for (name in intersect(names(table), names(Filter(is.logical, as.list(x))))) {
+    answers <- c("TRUE" = "Yes", "FALSE" = "No")[trimws(table[[name]])]
+    table[[name]][!is.na(answers)] <- answers[!is.na(answers)]
+  }
+  table <- table[vapply(table, function(column) any(nzchar(column)), NA)]
   # The other headings of a cross table are values, such as the names of series.
   own <- names(table) %in% names(x)
   words <- replace(names(table), own, heading_words(names(table)[own]))

@@ -85,7 +85,7 @@ test_that("series, logarithms and dummies follow the dates of a file that is new
   annual <- data.frame(year = 1860:2019, levels, war = as.numeric(1860:2019 %in% 1914:1918))
   annual$b[100] <- -1
   utils::write.csv2(annual[160:1, ], file, row.names = FALSE)
-  dummies <- c("war", "1929", "from 1973")
+  dummies <- list("war", 1929, "from 1973")
   study <- suppressMessages(report_data(file, c("b", "a"), "b", dummies, NULL))
   data <- read_quietly(study$table, study$exog, gaps = TRUE)
   expect_equal(data$y, cbind(b = log(replace(annual$b, 100, NA)), a = annual$a))
@@ -139,6 +139,18 @@ test_that("a Word document has the tables' cells as they are", {
   rmarkdown::pandoc_convert("a.md", output = "a.docx")
   rmarkdown::pandoc_convert("a.docx", "plain", output = "a.txt")
   expect_match(toString(readLines("a.txt")), "R&D <x> +p.*a \\[b\\] \\*c\\* +<0.01.*Note: A note")
+})
+
+test_that("a name's line break never splits a row, and a classical fit knits as tables", {
+  skip_if_not_installed("knitr")
+  y <- `colnames<-`(log(levels), c("a [x]", "b\n(real)", "c"))
+  ml <- johansen(y, 1, rank = 1, bootstrap = 0)
+  lines <- knitr::kable(cointegrating_loadings(ml), digits = 2)
+  expect_match(lines[1], "Lower limit")
+  expect_match(lines[4], "b \\(real\\) *\\| *0[.]\\d\\d?\\|")
+  text <- knitr::knit(text = c("```{r, echo = FALSE}", "ml", "```"), quiet = TRUE)
+  expect_match(text, "Asymptotic p-value.*Relation 1")
+  expect_no_match(text, "##")
 })
 
 test_that("a fit comes back whole from knitr's cache", {
