@@ -114,8 +114,7 @@ granger_causality.cointbma_johansen <- function(fit, cause, effect = NULL, ...) 
   question <- causal_question(fit, cause, effect)
   question$trend <- fit$deterministic %in% c("restricted_trend", "trend")
   question$constant <- fit$deterministic != "none"
-  checked_design(fit$data, fit$design$lags + 1L)
-  longer <- replace(fit$design, "lags", fit$design$lags + 1L)
+  longer <- checked_design(fit$data, fit$design$lags + 1L)
   tests <- cbind(
     if (!is.null(fit$rank)) core_causal_tests(fit, question, 1),
     core_lag_augmented_test(longer, question, 1)

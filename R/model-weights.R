@@ -26,6 +26,16 @@ check_weights <- function(weights, given, rows) {
       "Each weight must be 0, which leaves the observation out, or from 1e-12 to 1e12."
     )
   }
+  typical <- stats::median(weights[weights > 0])
+  if (isTRUE(abs(log(typical)) > log(4))) {
+    warn(
+      sprintf(
+        "The median of `weights` is %.3g, but the prior is meant for weights near 1.", typical
+      ),
+      "Their common size changes the probabilities, so divide them by their median.",
+      class = "cointbma_warning_weight_size"
+    )
+  }
   weights
 }
 

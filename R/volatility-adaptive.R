@@ -45,7 +45,8 @@
 #' `weights` has one number for each row of `y`. They are used as given, without rescaling, and any
 #' adaptive weights multiply them. The adaptive ones are estimated as if all of yours that are not
 #' zero were 1. So if yours already describe the volatility, set `volatility = "constant"`; future
-#' errors then have the median of your weights.
+#' errors then have the median of your weights. Keep that median near 1: the priors of the constant
+#' and the trend are set for such weights, so a common factor changes the probabilities.
 #'
 #' A weight of zero leaves an observation out, as does naming its date in `leave_out`. Its values
 #' still serve as lags of later observations. To remove a value altogether, make it `NA`; see

@@ -79,3 +79,14 @@ test_that("models that rule a channel out give it no probability", {
   expect_refusal(granger_causality(fits$mixed), "`cause` is missing")
   expect_refusal(granger_causality(fits$mixed, "oil"), "`cause` cannot be")
 })
+
+test_that("the test with an extra lag leaves out the observations whose extra lag is missing", {
+  withr::local_seed(1)
+  y <- simulate_vecm(120, c(-0.3, 0.1), c(1, -1))
+  y[seq(10, 110, 10), 2] <- NA
+  ml <- suppressMessages(johansen(y, bootstrap = 0))
+  lags <- stats::na.omit(stats::embed(y, 4))
+  squares <- function(columns) stats::deviance(stats::lm(lags[, 1] ~ lags[, columns]))
+  wald <- (squares(c(3, 5, 7, 8)) / squares(3:8) - 1) * (nrow(lags) - 7)
+  expect_equal(granger_causality(ml, 2, 1)$statistic, wald)
+})

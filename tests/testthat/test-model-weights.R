@@ -56,6 +56,18 @@ test_that("zero weights on the last rows give the fit without them, whatever the
   expect_match(printed_text(named), "You left out 2019 Q1 to 2019 Q4")
 })
 
+test_that("zero weights on the first rows give the fit without them, whatever they hold", {
+  y <- crisis_system()
+  wild <- replace(y, 2, -999)
+  for (volatility in c("constant", "adaptive")) {
+    evidence <- function(y, ...) {
+      fit <- cointbma(y, lags = 1:2, season = 4, volatility = volatility, draws = 0, ...)
+      fit$models$log_evidence
+    }
+    expect_equal(evidence(wild, leave_out = 3:14), evidence(y[-(1:12), ]))
+  }
+})
+
 test_that("the papers' priors and the criteria take weights too", {
   y <- crisis_system()
   for (method in c("auto", "bic", "fractional")) {
@@ -80,7 +92,8 @@ test_that("the user's weights follow their rows, and multiply the adaptive ones"
       fit <- weighted(y, deterministic = "none", volatility = kind, weights = w, draws = 2000)
       predict(fit, 1)$sd
     }
-    expect_equal(sds(rep(9, 120)), sds(NULL), tolerance = 0.1)
+    expect_warning(scaled <- sds(rep(9, 120)), "median of `weights` is 9")
+    expect_equal(scaled, sds(NULL), tolerance = 0.1)
   }
 })
 

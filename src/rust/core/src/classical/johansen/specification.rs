@@ -139,7 +139,7 @@ impl Specification {
             (self.by_relation.as_ref()).map_or(block.free_terms[0], |each| each.free_constant);
         if case.unrestricted_terms() > 0 || (case.terms() > 0 && free_constant) {
             // A free constant absorbs the origin, so that large levels cost no digits.
-            let origin = data.origin(data.sample().start);
+            let origin = data.first_origin();
             for j in 0..basis.ncols() {
                 let offset: f64 = (origin.iter().zip(basis.col(j).iter()))
                     .map(|(origin, weight)| origin * weight)

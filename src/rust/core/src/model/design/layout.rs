@@ -141,6 +141,11 @@ impl<'a> Data<'a> {
         })
     }
 
+    /// The origin in the first row that is used.
+    pub fn first_origin(&self) -> Vec<f64> {
+        self.origin(self.used_rows().next().unwrap_or(self.layout.lags))
+    }
+
     /// What to subtract from beta's rows so that levels start at 0, and the trend at 1, in `row`.
     pub fn origin(&self, row: usize) -> Vec<f64> {
         let mut origin = vec![0.0; self.layout.relation_rows()];

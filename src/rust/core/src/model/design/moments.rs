@@ -57,7 +57,7 @@ impl Moments {
     /// A square root of the cross products of the combinations of columns that `map` holds, one in
     /// each of its columns. `map` is in the units and origin of the user's data.
     pub fn combine(&self, data: &Data<'_>, map: MatRef<'_>) -> Mat {
-        let origin = data.origin(data.sample().start);
+        let origin = data.first_origin();
         let mut shifted = map.to_owned();
         for start in (0..map.nrows()).step_by(data.layout.differences().end) {
             for j in 0..map.ncols() {
@@ -90,7 +90,7 @@ pub fn factor_in_blocks(x: MatRef<'_>, control: &Control) -> Result<Mat> {
 /// Adds rows of the data to a factor.
 fn absorb(data: &Data<'_>, rows: Range<usize>, factor: &mut Mat, control: &Control) -> Result<()> {
     let size = block_rows(factor.ncols());
-    let origin = data.origin(data.sample().start);
+    let origin = data.first_origin();
     for start in rows.clone().step_by(size) {
         control.check()?;
         let mut block = data.columns(start..rows.end.min(start + size));

@@ -121,13 +121,11 @@ impl Coordinates {
         let kind = family.change.map(|change| change.kind);
         let regime = |case, first_row, start, repeats_terms| {
             // A step and a ramp start at the break itself.
-            let is_ramp = start > 0 && kind == Some(BreakKind::Mean);
-            let averaged = if is_ramp {
-                1
+            let mut origin = if start > 0 && kind == Some(BreakKind::Mean) {
+                data.origin(first_row)
             } else {
-                problem.prior.origin_rows
+                mean_origin(data, first_row, problem.prior.origin_rows)
             };
-            let mut origin = mean_origin(data, first_row, averaged);
             if problem.prior.origin_rows == 0 || case == Deterministic::None {
                 layout.stochastic_rows().for_each(|row| origin[row] = 0.0);
             }
@@ -312,13 +310,19 @@ impl Coordinates {
     }
 }
 
-/// What to subtract from beta's rows so that, over `count` rows from `first` and at least that one,
-/// the levels average 0 and the trend 1.
-pub(super) fn mean_origin(data: &Data<'_>, first: usize, count: usize) -> Vec<f64> {
-    let rows = first..data.sample().end.min(first + count.max(1));
-    let (mut origin, count) = (data.origin(first), rows.len() as f64);
-    for row in rows.skip(1) {
+/// What to subtract from beta's rows so that the levels average 0, and the trend 1, over the first
+/// row from `first` on that is used in each of `seasons`. A row that is left out may hold anything.
+pub(super) fn mean_origin(data: &Data<'_>, first: usize, seasons: usize) -> Vec<f64> {
+    let seasons = seasons.max(1);
+    let first_used = |start: usize| {
+        let mut rows = (start..data.sample().end).step_by(seasons);
+        rows.find(|&row| data.weight(row) > 0.0)
+    };
+    let mut rows = (first..first + seasons).filter_map(first_used);
+    let (mut origin, mut count) = (data.origin(rows.next().unwrap_or(first)), 1.0);
+    for row in rows {
         (origin.iter_mut().zip(data.origin(row))).for_each(|(sum, value)| *sum += value);
+        count += 1.0;
     }
     origin.iter_mut().for_each(|sum| *sum /= count);
     origin

@@ -40,7 +40,7 @@ pub(super) fn residual_distances(data: &Data<'_>, control: &Control) -> Result<V
         .filter(|&j| j != layout.trend())
         .collect();
     let factor = posterior_factor(data, &kept, control)?;
-    let (regressors, origin) = (kept.len() - layout.series, data.origin(sample.start));
+    let (regressors, origin) = (kept.len() - layout.series, data.first_origin());
     let mut distances = vec![None; sample.len()];
     for rows in data.used_rows().collect::<Vec<_>>().chunks(BLOCK) {
         control.check()?;
