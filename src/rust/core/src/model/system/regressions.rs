@@ -203,7 +203,8 @@ impl<'a> Regressions<'a> {
                 .submatrix_mut(own, own, extra, extra)
                 .copy_from(&given_root);
             let Some(centre) = &prior.centre else {
-                let kept = on_columns(root, &chosen, root.subcols(0, 0));
+                // `on_columns` rounds otherwise, which would change some seeded draws.
+                let kept = triangular_factor(pick_columns(root.as_ref(), &chosen).as_ref());
                 whole.submatrix_mut(0, 0, own, own).copy_from(kept);
                 return whole;
             };
