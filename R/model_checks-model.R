@@ -130,6 +130,10 @@ volatility_check <- function(fit, adaptive) {
   if (volatility_kind(fit) != "constant") {
     return(check_passed("The model allows the volatility to change."))
   }
+  if (has_unequal_weights(fit)) {
+    detail <- "Your own weights set the volatility; `predictive_checks()` can judge them."
+    return(list(passed = NA, detail = detail, cure = ""))
+  }
   fit$adaptive <- adaptive
   if (length(adaptive) == 0 || !(volatility_moves(fit) || any(adaptive$weights < 0.5))) {
     return(check_passed("The errors look normal with one variance."))

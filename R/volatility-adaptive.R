@@ -99,11 +99,30 @@ with_volatility <- function(fit, volatility) {
   if (identical(volatility, "adaptive")) {
     fit$adaptive <- core_adaptive_volatility(fit$design, threads = 1)
     if (length(fit$adaptive) > 0) {
+      warn_of_double_weights(fit)
       fit$design$weights <- row_weights(fit) * c(rep(1, fit$design$lags), fit$adaptive$weights)
     }
   }
   fit$future_scale <- future_scale(fit, forecast_origin(fit))
   fit
+}
+
+# Weights that already describe the volatility would be squared, which finds false relations.
+warn_of_double_weights <- function(fit) {
+  rows <- used_rows(fit)
+  own <- log(row_weights(fit)[rows])
+  adaptive <- log(fit$adaptive$weights[rows - fit$design$lags])
+  if (has_unequal_weights(fit) && stats::sd(adaptive) > 0 && stats::cor(own, adaptive) > 0.5) {
+    warn(
+      "Your `weights` and the adaptive ones lower the same observations, which counts twice.",
+      "If yours describe the volatility, set `volatility = \"constant\"`.",
+      class = "cointbma_warning_double_weights"
+    )
+  }
+}
+
+has_unequal_weights <- function(fit) {
+  length(unique(fit$data[["weights"]][used_rows(fit)])) > 1
 }
 
 is_adaptive <- function(fit) {

@@ -97,6 +97,14 @@ test_that("the user's weights follow their rows, and multiply the adaptive ones"
   }
 })
 
+test_that("weights that describe the volatility are not silently applied twice", {
+  size <- rep(c(3, 1), c(50, 70))
+  y <- scaled_system(size)
+  expect_warning(weighted(y, volatility = "adaptive", weights = 1 / size^2), "counts twice")
+  checks <- model_checks(weighted(y, volatility = "constant", weights = 1 / size^2))
+  expect_identical(checks$passed[checks$check == "volatility"], NA)
+})
+
 test_that("wrong weights and dates are refused", {
   y <- ts(crisis_system(), start = 1990, frequency = 4)
   expect_refusal(weighted(y, weights = 1:3), "3 values, but `y` has 120 rows")
