@@ -9,6 +9,9 @@
 #' anything else by `horizon` first. A column of `exog` that is constant over an origin's sample,
 #' like a dummy for a later event, is left out at that origin.
 #'
+#' [spec_bma()] allows missing values inside `y`, and the other forecasters do not. A forecast is
+#' left out if it needs such a value as a lag, or reaches or passes its date.
+#'
 #' @section Scores:
 #' Every score is for the levels of `y`, in its units, so models can be compared.
 #'
@@ -90,10 +93,12 @@
 backtest <- function(y, models, start, horizon = 1, window = NULL, level = 0.9, season = NULL,
                      exog = NULL, seed = NULL, threads = NULL, progress = interactive(),
                      time = NULL) {
-  data <- prepare_data(y, exog, season, time = time)
+  models <- check_forecasters(models)
+  data <- prepare_data(y, exog, season, time = time, gaps = TRUE)
+  data$ragged <- NULL
   # `spec_bma()` then has its prior's own default.
   data$season_left_out <- missing(season)
-  models <- lapply(check_forecasters(models), spec_prepare, data)
+  models <- lapply(models, spec_prepare, data)
   origins <- (start_row(data, start) - 1L):(nrow(data$y) - 1L)
   settings <- list(
     horizon = check_count(horizon, 1, longest_normal_forecast),
@@ -101,6 +106,7 @@ backtest <- function(y, models, start, horizon = 1, window = NULL, level = 0.9, 
     level = check_number(level, 0, 1), seed = resolve_seed(seed)
   )
   check_backtest_span(data, origins, settings)
+  origins <- observed_origins(data, origins, models)
   check_memory(
     14 * length(models) * length(origins) * as.double(settings$horizon) * ncol(data$y),
     "The table of forecasts", "Use a later `start`, a shorter `horizon` or fewer models."
@@ -169,10 +175,37 @@ check_backtest_span <- function(data, origins, settings) {
   }
 }
 
+# The origins whose next period is observed in full, as are its lags.
+observed_origins <- function(data, origins, models) {
+  check_finite(data$exog, data$time, "exog", input_row(data$time, seq_len(nrow(data$y))))
+  complete <- stats::complete.cases(data$y)
+  if (all(complete)) {
+    return(origins)
+  }
+  dates <- listed_dates(data$time, which(!complete))
+  others <- names(Filter(function(spec) !inherits(spec, "cointbma_spec_bma"), models))
+  if (length(others) > 0) {
+    fail(
+      sprintf("`y` has missing values in %s, which %s cannot use.", dates, quoted(others)),
+      "Of the forecasters, `spec_bma()` allows them. For the others, use a span without any."
+    )
+  }
+  lags <- max(vapply(models, `[[`, 0, "lags"))
+  kept <- origins[!needs_missing(data$y, data$exog, lags)[origins + 1]]
+  if (length(kept) == 0) {
+    fail("Every forecast would need a missing value.", "Choose an earlier `start`.")
+  }
+  tell(sprintf(
+    "Values are missing in %s. Forecasts that need, reach or pass them are left out.", dates
+  ))
+  kept
+}
+
 # Every model's `scores` from the origin in row `origin`, and its `error` and `warnings`.
 score_origin <- function(origin, data, models, settings, threads) {
   first <- if (is.null(settings$window)) 1L else origin - settings$window + 1L
   rows <- origin + seq_len(min(settings$horizon, nrow(data$y) - origin))
+  rows <- rows[cumsum(!stats::complete.cases(data$y[rows, , drop = FALSE])) == 0]
   ahead <- list(outcomes = data$y[rows, , drop = FALSE], exog = data$exog[rows, , drop = FALSE])
   # The seed depends on the origin alone, so neither `start` nor the other models change a result.
   seed <- as.integer((settings$seed + 7919 * origin) %% .Machine$integer.max)

@@ -170,6 +170,20 @@ test_that("a backtest cuts the weights and the dates left out to each sample", {
   expect_true(all(scores$named != scores$all))
 })
 
+test_that("a backtest of averaging steps over missing values, which its rivals refuse", {
+  y <- replace(scaled_system(rep(1, 120)), 115, NA)
+  settings <- list(rank = 1, lags = 2, deterministic = "const", volatility = "constant")
+  models <- list(averaging = do.call(spec_bma, settings))
+  expect_message(test <- backtest(y, models, "row 113", horizon = 2, seed = 1), "row 115")
+  expect_equal(unique(test$joint$origin), c(112, 113, 117:119))
+  expect_equal(test$joint$time[1:3], c(113, 114, 114))
+  scored <- test$forecasts[test$forecasts$origin == 117 & test$forecasts$horizon == 1, ]
+  direct <- predict(suppressMessages(do.call(cointbma, c(list(y[1:117, ], seed = 1), settings))), 1)
+  expect_lt(max(abs(scored$mean - direct$mean) / direct$sd), 0.06)
+  expect_equal(scored$sd, direct$sd, tolerance = 0.04)
+  expect_refusal(backtest(y, list(var = spec_var()), "row 113"), "`var` cannot use")
+})
+
 test_that("a classical comparison drops the weights, and goes wild if the volatility moves", {
   y <- scaled_system(rep(c(3, 1), each = 80))
   fit <- weighted(y, lags = 2, deterministic = "const", volatility = "adaptive")
