@@ -26,7 +26,7 @@ report_figure <- function(plot, caption, height) {
 
 # The height for `plot_facets()`.
 panels_height <- function(count) {
-  if (count <= 3) 1 + 1.2 * count else 0.8 + 1.5 * ceiling(count / ceiling(sqrt(count)))
+  if (count <= 3) 1 + 1.2 * count else 0.8 + 1.3 * ceiling(count / ceiling(sqrt(count)))
 }
 
 numbered_sections <- function(sections) {
@@ -127,6 +127,8 @@ word_table <- function(table, caption, notes) {
       "<w:keepNext/><w:spacing w:before='20' w:after='20'/><w:jc w:val='%s'/>",
       if (is_text(column)) "left" else "right"
     )
+    # Word may end a line after a hyphen, and so part a number from its sign.
+    column <- if (is_text(column)) column else gsub("-", "\u2212", column, fixed = TRUE)
     heading <- sprintf("<w:tcBorders>%s</w:tcBorders><w:vAlign w:val='bottom'/>", rule("bottom"))
     sprintf(
       "<w:tc><w:tcPr><w:tcW w:w='%d' w:type='dxa'/>%s</w:tcPr>%s</w:tc>", width,

@@ -172,7 +172,7 @@ data_section <- function(study) {
   columns <- one_line(study$columns)
   ranges <- apply(original, 2, function(values) {
     values <- stats::quantile(values, 0:2 / 2, na.rm = TRUE, names = FALSE)
-    format_decimals(values, rep(2 - floor(log10(values[3] - values[1])), 3), 3)
+    format_decimals(values, rep(3 - floor(log10(values[3] - values[1])), 3), 3)
   })
   finding <- sprintf(
     "This report studies %s over %s, from %s to %s.",

@@ -15,11 +15,11 @@ forecasts_section <- function(study) {
   latest <- original_units(data$y, study$logged[col(data$y)])
   widest <- forecast[forecast$level == 0.9, ]
   dates <- report_date(data$time, nrow(data$y) + c(0, seq_len(horizon)))
-  # Each series has the decimals that its narrowest interval needs.
+  # Each series has the decimals that its intervals need.
   decimals <- vapply(study$series, function(name) {
     widths <- (widest$upper - widest$lower)[widest$variable == name]
     widths <- widths[is.finite(widths) & widths > 0]
-    2 - floor(log10(if (length(widths) > 0) min(widths) else 1))
+    if (length(widths) > 0) max(1:2 - floor(log10(range(widths)))) else 2
   }, 0)
   cells <- function(step) {
     rows <- widest[widest$horizon == step, ]

@@ -338,10 +338,12 @@ sensitivity_sentences <- function(posterior, labels) {
   c(
     if (length(changed) == 0) {
       sprintf("Rank %d stays the most probable under all %d other assumptions.", best[1], others)
+    } else if (length(changed) == others) {
+      sprintf("None of %d other assumptions leaves rank %d the most probable.", others, best[1])
     } else {
       sprintf(
-        "Rank %d stays the most probable under %s of %d other assumptions.", best[1],
-        if (length(changed) == others) "none" else others - length(changed), others
+        "Rank %d stays the most probable under %d of %d other assumptions.", best[1],
+        others - length(changed), others
       )
     },
     if (length(changed) > 2) {

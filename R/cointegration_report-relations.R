@@ -219,11 +219,11 @@ adjustment_sentence <- function(alpha, labels) {
   )
 }
 
-# Tables of four columns of estimates each, which fill a page's width.
+# Tables of as many relations as fit a page's width.
 relation_blocks <- function(x, study, caption, ...) {
   is_series <- x$variable %in% study$series
   x$variable[is_series] <- study$labels[x$variable[is_series]]
-  parts <- split(seq_len(nrow(x)), (x$relation - 1) %/% if (is.null(x[["ml_estimate"]])) 4 else 2)
+  parts <- split(seq_len(nrow(x)), (x$relation - 1) %/% if (is.null(x[["ml_estimate"]])) 3 else 2)
   unname(Map(function(rows, first) {
     table <- relation_table(x[rows, ], 3, nrow(x))
     report_table(table, paste0(caption, if (!first) ", continued"), if (first) c(...))
