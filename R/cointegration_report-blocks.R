@@ -103,7 +103,7 @@ table_markdown <- function(block, caption) {
   # LaTeX would split even a short table over two pages.
   room <- sprintf("%.0f\\baselineskip", min(0.9 * nrow(block$table) + 7 + length(block$notes), 40))
   paste0(
-    "```{=latex}\n\\par\\penalty0\\ifdim\\dimexpr\\pagegoal-\\pagetotal\\relax<", room,
+    "```{=latex}\n\\par\\penalty0\\relax\\ifdim\\dimexpr\\pagegoal-\\pagetotal\\relax<", room,
     "\\newpage\\fi\n```", table,
     sprintf("`\\vspace{-1em}{\\footnotesize `{=latex}%s`\\par}\\medskip`{=latex}", notes)
   )
@@ -121,7 +121,8 @@ word_table <- function(table, caption, notes) {
   }
   small <- "<w:rPr><w:sz w:val='18'/></w:rPr>"
   rule <- function(sides) paste0("<w:", sides, " w:val='single' w:sz='6'/>", collapse = "")
-  widths <- round(prop.table(column_widths(table)) * 9000)
+  # Letters are wider than digits.
+  widths <- round(9000 * prop.table(column_widths(table) + 3 * vapply(table, is_text, NA)))
   cells <- Map(function(column, name, width) {
     style <- sprintf(
       "<w:keepNext/><w:spacing w:before='20' w:after='20'/><w:jc w:val='%s'/>",

@@ -55,7 +55,8 @@
 #'   `write_report()`: `file`, invisibly.
 #' @examples
 #' report <- cointegration_report(
-#'   us_macro, c("consumption", "gdp"), log = TRUE, theory = "consumption - gdp", bootstrap = 99
+#'   us_macro, c("consumption", output = "gdp"), log = TRUE, theory = "consumption - output",
+#'   rank = 1, bootstrap = 99
 #' )
 #' report
 #' report$relations
