@@ -23,7 +23,7 @@ spec_bma <- function(...) {
   }
   lags <- arguments[["lags"]] %||% eval(formals(cointbma)$lags)
   lags <- check_integers(lags, 1, limits$lags, "lags")
-  label <- paste0("Model averaging", if (length(given) > 0) paste(", with its own", quoted(given)))
+  label <- paste0("Model averaging", if (length(given) > 0) paste(", with your", quoted(given)))
   new_spec("bma", label, max(lags), arguments = arguments)
 }
 

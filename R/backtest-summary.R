@@ -54,7 +54,7 @@ summary.cointbma_backtest <- function(object, common = FALSE, ...) {
   new_result(
     take_rows(means, order(in_order(means$variable), means$horizon)), "cointbma_backtest_scores",
     heading = sprintf("Forecast scores, with the coverage of %s bands", percent(object$level)),
-    notes = failure_note(object, common), level = object$level
+    notes = c(score_note, failure_note(object, common)), level = object$level
   )
 }
 
@@ -74,9 +74,19 @@ backtest_joint <- function(object, benchmark = NULL, common = FALSE) {
   new_result(
     take_rows(means, order(means$horizon)), "cointbma_backtest_joint",
     heading = sprintf("Joint log score, and total relative error against \"%s\"", benchmark),
-    notes = failure_note(object, common)
+    notes = c(joint_note, failure_note(object, common))
   )
 }
+
+score_note <- paste(
+  "Lower is better for the root mean squared error (`rmse`) and the continuous ranked probability",
+  "score (`crps`). Higher is better for the mean log predictive density (`log_score`)."
+)
+
+joint_note <- paste(
+  "`log_score` is the mean log predictive density; higher is better. `tre` multiplies the series'",
+  "root mean squared errors, each relative to the benchmark's; lower is better."
+)
 
 #' @rdname summary.cointbma_backtest
 #' @export
@@ -98,6 +108,7 @@ backtest_odds <- function(object, benchmark = NULL, by_variable = FALSE) {
   new_result(
     table[c(keys, "time", "log_odds")], "cointbma_backtest_odds",
     heading = sprintf("Forecast-encompassing log odds against \"%s\"", benchmark),
+    notes = "The log odds add up over time. Above zero they favour the model over the benchmark.",
     time_index = object$data$time, benchmark = benchmark, models = unique(object$joint$model)
   )
 }
@@ -190,12 +201,12 @@ backtest_overview <- function(x) {
     "Backtest of %s on %d series, forecasting %s to %s with %s. %s",
     counted(length(x$models), "model"), ncol(x$data$y),
     time_label(x$data$time, x$origins[1] + 1), time_label(x$data$time, nrow(x$data$y)),
-    if (is.null(x$window)) "an expanding window" else sprintf("a window of %d rows", x$window),
+    if (is.null(x$window)) "an expanding window" else sprintf("a window of %d periods", x$window),
     attr(joint, "heading")
   )
   attr(overview, "notes") <- c(
-    "A higher `log_score` and a lower `tre` are better. `summary()` scores each series.",
-    attr(joint, "notes"), if ("warning" %in% x$problems$type) problem_counts(x, "warning")
+    attr(joint, "notes"), "`summary()` scores each series.",
+    if ("warning" %in% x$problems$type) problem_counts(x, "warning")
   )
   overview
 }

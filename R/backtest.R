@@ -169,7 +169,7 @@ check_backtest_span <- function(data, origins, settings) {
   }
   if (isTRUE(settings$window > origins[1])) {
     fail(
-      sprintf("`window` is %d, but only %d rows precede `start`.", settings$window, origins[1]),
+      sprintf("`window` is %d, but only %d periods precede `start`.", settings$window, origins[1]),
       "Choose a later `start` or a shorter `window`."
     )
   }

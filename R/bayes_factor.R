@@ -56,8 +56,8 @@ bayes_factor <- function(fit, condition, against) {
   priors <- c(sum(models$prior[meets]), sum(models$prior[rivals]))
   if (any(priors == 0)) {
     fail(
-      sprintf("The side `%s` has no prior probability.", labels[priors == 0][1]),
-      "Give its models some weight in `model_prior`."
+      sprintf("Models with `%s` have no prior probability.", labels[priors == 0][1]),
+      "Give them some weight in `model_prior`."
     )
   }
   first <- pooled_evidence(models, meets)
@@ -74,8 +74,8 @@ bayes_factor <- function(fit, condition, against) {
     "cointbma_bayes_factor",
     heading = "Bayes factor",
     notes = c(
-      "A factor above 1 favours `condition`.",
-      if (narrowed) sprintf("Compared at the ranks that both sides have: %s.", toString(ranks)),
+      "A Bayes factor above 1 means that the data favour `condition` over `against`.",
+      if (narrowed) sprintf("Only the ranks that both sides have are compared: %s.", and_list(ranks)),
       condition_note(fit)
     )
   )

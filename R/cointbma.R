@@ -168,7 +168,7 @@ new_fit <- function(data, rank, lags, deterministic, beta, exogeneity, breaks, p
   columns <- ncol(data$y) * (max(lags) + 2) + 2 * ncol(design$terms)
   check_memory(
     nrow(set$models) * (nrow(prior_grid(prior)) + 30) + length(breaks$at) * columns^2,
-    sprintf("Weighing %s models", with_commas(nrow(set$models))),
+    sprintf("The probabilities of %s models", with_commas(nrow(set$models))),
     "Use fewer models or break dates, or a smaller grid in the prior."
   )
   # This comes last, as it can take a minute in a system that is too large anyway.

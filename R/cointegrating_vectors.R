@@ -40,7 +40,8 @@
 #' @param normalize Character, or column numbers: one variable for each relation. Each has the
 #'   coefficient 1 in its own relation and 0 in the others. `NULL` takes the first series, passing
 #'   over any that restrictions rule out. If all models of the rank have the same [beta_linear()],
-#'   `NULL` keeps the normalisation that it states, except for the space and with `classical = TRUE`.
+#'   `NULL` keeps the normalisation that it states, except for the space and with `classical =
+#'   TRUE`.
 #' @param level A number between 0 and 1: the probability inside the interval.
 #' @param classical `TRUE` or `FALSE`: whether to set the maximum likelihood estimates beside the
 #'   posterior's. They are those of [johansen()] on the same sample, without restrictions or breaks,
@@ -108,7 +109,7 @@ cointegrating_vectors.cointbma <- function(fit, rank = NULL, normalize = NULL, l
       },
       if (length(omitted) > 0) {
         sprintf(
-          "Too few draws have %s in the relations. Pick those models with `subset()`.",
+          "The table omits %s, which too few draws have in the relations; see `subset()`.",
           quoted(omitted, "or")
         )
       }
@@ -167,7 +168,7 @@ cointegrating_space <- function(fit, rank = NULL, normalize = NULL, threads = NU
   relation_result(
     table[names(table) != "variation"], "cointbma_space", given, "The cointegrating space",
     notes = sprintf(
-      "Variation of the draws around it: %s (0 is certainty, 1 is ignorance).",
+      "The posterior's spread around this space is %s, where 0 is certainty and 1 is ignorance.",
       paste(trimws(paste(signif(variation, 2), unique(table[["regime"]]))), collapse = ", ")
     ),
     variation = variation, levels = levels, time_index = fit$data$time
@@ -182,7 +183,7 @@ normalisation_note <- function(table, given) {
   heaviest <- which.max(weights)
   if (weights[heaviest] > 5) {
     sprintf(
-      "%s weighs far more than %s in relation %d, which can make the numbers unstable. %s",
+      "%s matters far more than %s in relation %d, so this normalisation may be unstable. %s",
       quoted(table$variable[heaviest]), quoted(own[heaviest]), table$relation[heaviest],
       "Try it in `normalize`."
     )
@@ -244,7 +245,9 @@ choose_rank <- function(models, rank) {
   if (is.null(rank)) {
     rank <- most_probable(with_posterior(take_rows(models, possible)), "rank")
     if (most_probable(models, "rank") == 0) {
-      tell(sprintf("Rank 0, without relations, is the most probable. Showing rank %d.", rank))
+      tell(sprintf(
+        "Rank 0 (no cointegration) is the most probable. The relations shown assume rank %d.", rank
+      ))
     }
   }
   rank <- check_count(rank)
@@ -342,7 +345,7 @@ relation_result <- function(table, class, given, heading, notes = NULL, ...) {
       notes,
       if ("regime" %in% names(table) && with_break < 0.9995) {
         sprintf(
-          "Given the rank, a break has probability %s; models without one count in both regimes.",
+          "Given the rank, a break has probability %s. Models without one count in both regimes.",
           format_probability(with_break)
         )
       },

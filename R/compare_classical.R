@@ -84,13 +84,17 @@ compare_classical <- function(fit, rank = NULL, lags = NULL, deterministic = NUL
     class = "cointbma_comparison",
     overview = c(
       sprintf("Bayesian and classical results, %s to %s", span[1], span[2]),
-      paste(c(paste0("Bayesian: ", counted(nrow(models), "model"), "."), condition_note(fit)),
+      paste(
+        c(
+          sprintf("The Bayesian results average over %s.", counted(nrow(models), "model")),
+          condition_note(fit)
+        ),
         collapse = " "
       ),
       sprintf(
-        "Classical: %s in levels and %s%s%s.", counted(lags, "lag"), case_words[[case]],
-        if (!all(row_weights(fit) %in% 0:1)) ", without weights" else "",
-        if (wild && ml$bootstrap$replications > 0) ", tested with the wild bootstrap" else ""
+        "The classical VECM has %s in levels and %s.%s%s", counted(lags, "lag"), case_words[[case]],
+        if (!all(row_weights(fit) %in% 0:1)) " It weights all observations equally." else "",
+        if (wild && ml$bootstrap$replications > 0) " Its tests use the wild bootstrap." else ""
       )
     )
   )
@@ -158,7 +162,7 @@ compare_criteria <- function(fit, feature, ml) {
       if (feature == "lags") "Lags" else "Deterministic terms", rank
     ),
     notes = do.call(sprintf, c(
-      "The most probable choice is %s. AIC chooses %s, HQ %s and BIC %s.",
+      "The most probable choice is %s. AIC chooses %s, HQ chooses %s and BIC chooses %s.",
       as.list(if (feature == "lags") vapply(best, counted, "", "lag") else unname(case_words[best]))
     ))
   )

@@ -27,6 +27,11 @@ quoted <- function(x, last = "and", most = 10) {
   if (length(x) > most) {
     x <- c(x[seq_len(most)], paste(length(x) - most, "more"))
   }
+  and_list(x, last)
+}
+
+# Phrases as one: a, b and c.
+and_list <- function(x, last = "and") {
   if (length(x) < 2) {
     return(x)
   }

@@ -136,9 +136,9 @@ recursive_statistics <- function(fit, from, short_run) {
   samples <- list(rank = fit$rank, shortest = as.integer(shortest), short_run = recursive)
   notes <- c(
     sprintf(
-      "The shortest sample ends in %s, and the short run is %s.",
+      "The shortest sample ends in %s, and the short-run coefficients are %s.",
       time_label(fit$data$time, rows[shortest]),
-      if (recursive) "estimated again in each" else "that of the whole sample"
+      if (recursive) "estimated again in each" else "those of the whole sample"
     ),
     if (length(fit$restrictions) > 0) "The restrictions are not imposed."
   )

@@ -47,7 +47,10 @@ constant_engine <- function(fit, settings) {
     normaliser = normaliser_rows(fit$prior[["normalize"]], fit$design),
     is_chain = is_chain,
     label = if (is_chain) {
-      sprintf("Sampler: %s; burn-in %s", sampler_label(sampler, fit), with_commas(burn_in))
+      sprintf(
+        "The sampler is %s, with a burn-in of %s.", sampler_label(sampler, fit),
+        with_commas(burn_in)
+      )
     }
   )
 }
@@ -122,9 +125,12 @@ check_precision <- function(evidence, prior) {
   if (any(poor)) {
     warn(
       sprintf(
-        "The log evidence is imprecise in %s that may matter: its standard error is up to %.2g. %s",
-        counted(sum(poor), "model"), max(evidence$error[poor]),
-        "It rests on so few effective draws that the true error can be several times that."
+        paste(
+          "The log marginal likelihood is imprecise in %s that may matter: its standard error is",
+          "up to %.2g. It rests on so few effective draws that the true error can be several times",
+          "that."
+        ),
+        counted(sum(poor), "model"), max(evidence$error[poor])
       ),
       "Use `method = \"importance\"`, with more `evidence_draws`.",
       class = "cointbma_warning_evidence"

@@ -13,11 +13,11 @@ check_cost <- function(seconds, cure = NULL) {
   minutes <- with_commas(signif(c(sum(seconds), time_limit()) / 60, 2))
   fail(
     sprintf(
-      "The simulated evidence of %s would take about %s CPU minutes; the limit is %s.",
+      "Simulating the marginal likelihoods of %s would take about %s CPU minutes; the limit is %s.",
       counted(sum(seconds > 0), "model"), minutes[1], minutes[2]
     ),
     c(
-      "Use fewer `lags`, ranks, cases, hypotheses or break dates.", cure,
+      "Use fewer `lags`, ranks, deterministic cases, hypotheses or break dates.", cure,
       "To wait longer, set `options(cointbma.time_limit)`, which is in seconds."
     ),
     class = "cointbma_error_cost"

@@ -32,7 +32,7 @@ check_mixing <- function(values, chain, cure = "`summary()` shows each parameter
   if (!isTRUE(rhat <= 1.05 && ess >= min(400, count / 10))) {
     warn(
       sprintf(
-        "The chains mix poorly: R-hat is up to %.2f, and %s draws are worth as few as %.0f.",
+        "The chains mix poorly: R-hat is up to %.2f, and %s draws are worth %.0f independent ones.",
         rhat, with_commas(count), ess
       ),
       paste("Raise `draws` and `burn_in`, or change `sampler`.", cure),

@@ -59,7 +59,7 @@ check_volatility_models <- function(fit, what) {
   columns <- n * fit$design$lags + ncol(fit$design$terms) + 2
   check_memory(
     nrow(fit$design$y) * (columns^2 + n^3) + 10 * (n * columns)^2, "One chain",
-    "Use fewer series, lags or rows."
+    "Use fewer series, lags or observations."
   )
 }
 
@@ -82,7 +82,7 @@ check_volatility_prior <- function(fit, volatility) {
           volatility$offset / min(variance)
         ),
         c(
-          "It also lowers `log_evidence`, which then cannot be compared with another fit's.",
+          "It also lowers the marginal likelihoods, so they cannot be compared with another fit's.",
           "Lower `offset`, or rescale the series, to 100 times their logarithms for example."
         ),
         class = "cointbma_warning_offset"
@@ -152,7 +152,7 @@ volatility_evidence <- function(engine, problem, models, prior, seed, run, trans
   found$grid_weights <- matrix(found$grid_weights, ncol = length(prior))
   weight <- with_posterior(c(found, list(prior = prior)))$posterior
   if (engine$method == "bridge") {
-    warn_of_error(weight, found$error, "Raise `evidence_draws`; four times as many halve them.")
+    warn_of_error(weight, found$error, "Raise `evidence_draws`; four times as many halve errors.")
   } else if (length(prior) > 1 && sum(weight[is.na(found$error)]) > 0.05) {
     warn(
       sprintf(

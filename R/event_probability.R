@@ -119,7 +119,7 @@ events_of <- function(fit, events, horizon = 8, running = 1, exog = NULL, given 
     heading = "Probabilities of events at and by each horizon",
     notes = c(
       sprintf("`%s` must hold for %d periods running.", names(events), running)[running > 1],
-      sprintf("From %s; errors are Monte Carlo standard errors.", counted(length(runs), "path")),
+      sprintf("These are shares of %s, with Monte Carlo errors.", counted(length(runs), "path")),
       plan$notes
     ),
     time_index = fit$data$time, effective_draws = plan$effective_draws

@@ -56,7 +56,10 @@ explosive_share.cointbma <- function(fit, level = 0.9, at = NULL, draws = FALSE,
     ),
     "cointbma_explosive",
     heading = sprintf("Explosive draws, and the largest root with %s intervals", percent(level)),
-    notes = c(date_note(fit, row), condition_note(fit))
+    notes = c(
+      "The largest root is in modulus, and leaves out the unit roots that the rank imposes.",
+      date_note(fit, row), condition_note(fit)
+    )
   )
 }
 

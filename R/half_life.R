@@ -102,7 +102,7 @@ half_life_draws <- function(fit, variables, scale, row, run) {
 
 half_life_note <- function(scale) {
   sprintf(
-    "Periods until the %s has halved.",
-    if (scale == "gap") "gap after a shock" else "persistence profile"
+    "A half-life is the number of periods until the %s has halved.",
+    if (scale == "gap") "deviation from equilibrium after a shock" else "persistence profile"
   )
 }

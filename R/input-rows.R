@@ -130,8 +130,8 @@ tell_trimmed <- function(time, after, short) {
   ends <- ends[ends > 0]
   if (length(ends) > 0) {
     tell(sprintf(
-      "Trimmed %s, where %s %s missing. Using %s.",
-      paste(vapply(ends, counted, "", "row"), "at the", names(ends), collapse = " and "),
+      "Trimmed %s, where %s %s missing. That leaves %s.",
+      paste(vapply(ends, counted, "", "observation"), "at the", names(ends), collapse = " and "),
       quoted(short), if (length(short) > 1) "are" else "is", time_span(time, 1, time$length)
     ))
   }

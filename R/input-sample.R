@@ -74,13 +74,13 @@ check_enough_rows <- function(data, lags) {
   extras <- c("seasonals"[data$season > 1], "`exog`"[ncol(data$exog) > 0])
   fail(
     sprintf(
-      "Too few rows: %d series%s with `lags` = %d need at least %d rows, and `y` has %d.",
+      "Too few observations: %d series%s with `lags` = %d need at least %d, and `y` has %d.",
       n, paste0(sprintf(" and %s", extras), collapse = ""), lags, needed, rows
     ),
     if (workable >= 1) {
       sprintf("The largest `lags` that works is %d.", workable)
     } else {
-      sprintf("Even `lags = 1` needs %d rows. Use more rows or fewer series.", n + 1 + fixed)
+      sprintf("Even `lags = 1` needs %d. Use a longer sample or fewer series.", n + 1 + fixed)
     }
   )
 }
@@ -108,7 +108,7 @@ check_exog_varies <- function(data, rows) {
           quoted(name), if (values[1] == 0) "zero" else "constant",
           time_span(data$time, rows[1], nrow(data$y))
         ),
-        "Leave it out. The rows before the sample serve only as lags."
+        "Leave it out. The observations before the sample serve only as lags."
       )
     }
   }
@@ -178,7 +178,7 @@ fail_collinear <- function(data, roles, names, rows) {
   problem <- if (dynamic) {
     paste0("can be predicted exactly from current and past values", with_terms(terms))
   } else if (length(series) == 1 && length(terms) == 0) {
-    if ("level" %in% roles) "is constant" else "changes by the same amount in every row"
+    if ("level" %in% roles) "is constant" else "changes by the same amount in every period"
   } else {
     paste0(
       if (length(series) > 1) "are" else "is", " collinear", with_terms(terms),

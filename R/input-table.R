@@ -203,7 +203,7 @@ check_not_spliced <- function(x, arg) {
   if (length(inner) > 0) {
     warn(
       sprintf("`na.omit()` removed row %d from the middle of `%s`.", min(inner), arg),
-      "The rows on either side are treated as consecutive. Fill in missing values instead."
+      "The periods on either side are treated as consecutive. Keep the `NA`s, or fill them in."
     )
   }
 }

@@ -42,7 +42,7 @@ time_row <- function(time, when, arg = "when", ahead = 0) {
 
 # "rows 3 to 203 (1959 Q3 to 2009 Q3)"
 time_span <- function(time, from, to) {
-  rows <- sprintf("rows %.0f to %.0f", input_row(time, from), input_row(time, to))
+  rows <- sprintf("observations %.0f to %.0f", input_row(time, from), input_row(time, to))
   if (time$kind == "row") {
     return(rows)
   }
@@ -137,7 +137,7 @@ period_row <- function(time, periods, parts, arg, last) {
   }
   if (is.null(rows) || anyNA(rows)) {
     fail(
-      sprintf("`%s` has %s, which does not name one row.", arg, period_label(periods[1], parts)),
+      sprintf("`%s` has %s, which spans several periods.", arg, period_label(periods[1], parts)),
       name_cure(time)
     )
   }

@@ -156,7 +156,7 @@ check_no_gaps <- function(stamp, found) {
         "There %s in %s: %s.", if (length(gaps) > 1) "are gaps" else "is a gap",
         stamp$source, describe_gaps(stamp, found, gaps)
       ),
-      "Rows must be evenly spaced. Fill in what is missing, or use only the rows on one side."
+      "Observations must be evenly spaced. Add the missing dates, or use only one side of the gap."
     )
   }
   # Data that run through weekends are not expected to pause at all.
@@ -164,7 +164,7 @@ check_no_gaps <- function(stamp, found) {
   if (length(pauses) > 0) {
     warn(
       sprintf("Days are skipped in %s: %s.", stamp$source, describe_gaps(stamp, found, pauses)),
-      "They are taken to be holidays, so the rows on either side count as consecutive."
+      "They are taken to be holidays, so the days on either side count as consecutive."
     )
   }
 }

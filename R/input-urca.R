@@ -18,7 +18,7 @@ ca_jo_arguments <- function(x) {
         "`ca.jo()` dropped row %d of its data for a missing value, and joined the rows around it.",
         kept[diff(kept) > 1][1] + 1L
       ),
-      "Fill it in, or use only the rows before or after it."
+      "Pass the series themselves, with the missing value as `NA`."
     )
   }
   attr(y, "na.action") <- NULL # nolint: object_name.

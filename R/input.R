@@ -116,7 +116,7 @@ check_finite <- function(values, time, arg, rows, gaps = FALSE) {
     } else if (sparse[first[2]]) {
       "If the series have different frequencies, convert them to one. A dummy needs 0, not NA."
     } else {
-      "Fill it in, or use only the rows before or after it."
+      "Fill it in, or use only the observations before or after it."
     }
   )
 }
@@ -125,7 +125,7 @@ check_varies <- function(y) {
   for (j in seq_len(ncol(y))) {
     if (nrow(y) > 1 && all(y[, j] == y[1, j], na.rm = TRUE)) {
       fail(
-        sprintf("Column %s of `y` is constant: every row is %s.", quoted(colnames(y)[j]), y[1, j]),
+        sprintf("Column %s of `y` is constant: it is always %s.", quoted(colnames(y)[j]), y[1, j]),
         "Leave it out. `deterministic` sets the constant term."
       )
     }

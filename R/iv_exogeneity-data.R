@@ -29,7 +29,7 @@ iv_prepare <- function(formula, instruments, data, time = NULL) {
   })
   coded <- setdiff(names(blocks)[-1], colnames(blocks[[1]]$x))
   if (length(coded) > 0) {
-    fail(sprintf("The suspect %s must be numeric.", quoted(coded[1])), "Use `as.numeric()`.")
+    fail(sprintf("The regressor %s must be numeric.", quoted(coded[1])), "Use `as.numeric()`.")
   }
   iv_check_errors(blocks)
   series <- vapply(values, function(value) as.double(value[[1]]), numeric(length(kept)))
@@ -146,7 +146,7 @@ iv_trim <- function(values, sample) {
   marks <- iv_marks(values)
   if (all(rowSums(is.na(marks)) > 0)) {
     fail(
-      "No row has a value for every term of the formulas.",
+      "No period has a value for every term of the formulas.",
       "Check that the series cover the same dates, and that the lags are shorter than the sample."
     )
   }
@@ -255,7 +255,7 @@ iv_check_rank <- function(fit, equation) {
   if (length(fit$residuals) < count + 3) {
     fail(
       sprintf(
-        "Too few rows: the equation for %s has %s and needs %d rows, but the sample has %d.",
+        "Too few observations: the equation for %s has %s and needs %d, but the sample has %d.",
         quoted(equation), counted(count, "coefficient"), count + 3, length(fit$residuals)
       ),
       "Use fewer regressors or shorter lags."

@@ -57,7 +57,10 @@ summary.cointbma_iv <- function(object, level = 0.9, ...) {
     instruments = new_result(
       object$strength, NULL,
       heading = "Strength of the instruments",
-      notes = "`f` should be above 10, and `p_omitted` not small."
+      notes = paste(
+        "The F statistic `f` should be above 10. A small `p_omitted` means that the instrument",
+        "equation leaves out a useful regressor."
+      )
     )
   )
   structure(tables, overview = iv_overview(object), class = "cointbma_iv_summary")
@@ -104,7 +107,8 @@ iv_brief <- function(x) {
     new_result(
       lambda[c("term", "prior_mean", "prior_sd", "mean", "sd", "lower", "upper")],
       "cointbma_iv_table",
-      heading = "Lambda, which is zero under exogeneity, with 90% intervals"
+      heading = "Lambda, which is zero under exogeneity, with 90% intervals",
+      notes = "Lambda is the slope of an instrument equation's error on the structural error."
     ),
     iv_coefficients_table(x)
   )
@@ -140,7 +144,7 @@ iv_overview <- function(x) {
       if (x$method == "gibbs") "Gibbs" else "importance"
     )),
     if (length(x$beta) > 0) {
-      sprintf("Conditional on beta: %s.", toString(paste(names(x$beta), "=", signif(x$beta, 6))))
+      sprintf("Fixed by `beta`: %s.", toString(paste(names(x$beta), "=", signif(x$beta, 6))))
     },
     iv_weak_note(x$strength),
     paste(iv_omitted_note(x$strength, 0.01), iv_omitted_cure, recycle0 = TRUE)
@@ -150,12 +154,12 @@ iv_overview <- function(x) {
 iv_tests_table <- function(x) {
   new_result(
     x$tests, "cointbma_iv_table",
-    heading = "Probability that lambda is zero, against the model in which it is free",
+    heading = "Probability of exogeneity (lambda = 0), against the model in which lambda is free",
     notes = c(
       if (nrow(x$tests) > 1) {
         paste(
           "For a subset, zero means predetermined. Weak exogeneity needs more, such as no",
-          "correlation `rho` with the errors of the other suspects."
+          "correlation `rho` with the errors of the other instrumented regressors."
         )
       },
       if (x$linked) {
@@ -172,7 +176,7 @@ iv_coefficients_table <- function(x) {
   table <- take_rows(x$parameters, iv_is_structural(x))
   new_result(
     table[c("term", "mean", "sd", "exogenous_mean", "exogenous_sd")], "cointbma_iv_table",
-    heading = "Structural coefficients with lambda free, and with all suspects exogenous"
+    heading = "Structural coefficients without and with the assumption of exogeneity"
   )
 }
 
@@ -180,7 +184,10 @@ iv_accuracy_note <- function(x) {
   run <- x$simulation
   paste0(
     sprintf(
-      "`bound` is the mean's relative error bound in per cent; that of the evidence is %.1f. ",
+      paste(
+        "`bound` is 1.96 simulation errors of the mean, in per cent of it. For the marginal",
+        "likelihood it is %.1f%%. "
+      ),
       196 * run$evidence_error
     ),
     sprintf("The draws are worth %s independent ones", with_commas(round(run$ess))),

@@ -260,7 +260,10 @@ iv_caution_accuracy <- function(x) {
   if (x$simulation$ess < min(draws / 10, 400) || error > 0.25) {
     warn(
       sprintf(
-        "The simulation is imprecise: %s are worth %.0f, and log Bayes factors err by %.2f.",
+        paste(
+          "The simulation is imprecise: %s are worth %.0f independent ones, and the log Bayes",
+          "factors have standard errors of up to %.2f."
+        ),
         counted(draws, "draw"), x$simulation$ess, error
       ),
       paste0("Raise `draws`", if (x$method == "importance") ", or use `method = \"gibbs\"`", ".")

@@ -68,7 +68,7 @@ iv_long_run <- function(x, steady = list(), variable = NULL, level = 0.9, exogen
     "cointbma_iv_long_run",
     heading = sprintf("Long-run solution for %s, with %s intervals", variable, percent(level)),
     notes = c(
-      "`ls_estimate` and `ls_se` are from least squares.",
+      "`ls_estimate` and `ls_se` are the least squares estimate and its standard error.",
       if (doubt > 0.01) {
         sprintf(
           "The level of %s enters with the other sign in %s of the draws, so %s.",

@@ -47,7 +47,7 @@ predict.cointbma_johansen <- function(object, horizon = 8, level = 0.9, exog = N
   form <- check_form(transform, difference, colnames(object$data$y))
   problem <- fitted_problem(object)
   object <- with_newdata(object, newdata, run)
-  caveat <- "Maximum likelihood: the bands leave out the uncertainty of the estimate."
+  caveat <- "The bands take the maximum likelihood estimate as known, without its uncertainty."
   if (!is.null(form)) {
     object$draws <- take_draws(object$draws, rep(1L, check_draws(10000, object$design)))
     plan <- plan_forecast(object, horizon, exog, NULL, FALSE, seed %||% object$bootstrap$seed, run)
@@ -168,9 +168,9 @@ with_bootstrap <- function(fit, describe, arguments, bootstrap, seed, run) {
     attr(result, "notes"),
     if (banded) {
       samples <- counted(settings$replications, "bootstrap sample")
-      sprintf("Maximum likelihood, with bands from %s.", samples)
+      sprintf("These are maximum likelihood estimates, with bands from %s.", samples)
     } else {
-      "Maximum likelihood; `bootstrap` adds bands."
+      "These are maximum likelihood estimates. For bands, set `bootstrap`."
     }
   )
   result

@@ -27,9 +27,9 @@ johansen_lines <- function(fit) {
   rows <- used_rows(fit)
   span <- time_label(fit$data$time, range(rows))
   settings <- c(
-    sprintf("lags %d (urca's K)", fit$design$lags), paste("deterministic", fit$deterministic),
-    if (fit$data$season > 1) sprintf("%d seasons", fit$data$season),
-    if (ncol(fit$data$exog) > 0) paste("exog", listed(colnames(fit$data$exog), 24))
+    paste(counted(fit$design$lags, "lag"), "in levels (urca's K)"), case_words[[fit$deterministic]],
+    if (fit$data$season > 1) sprintf("dummies for %d seasons", fit$data$season),
+    if (ncol(fit$data$exog) > 0) paste("the regressors", listed(colnames(fit$data$exog), 24))
   )
   tests <- function(x) {
     if (!is.null(x)) c("", attr(x, "heading"), wrapped_table_lines(result_table(x, 3L, nrow(x))))
@@ -39,7 +39,7 @@ johansen_lines <- function(fit) {
       "Johansen's maximum likelihood analysis",
       sprintf("%d series: %s", length(series), listed(series, 68)),
       sprintf("Sample: %s to %s (%s)", span[1], span[2], counted(length(rows), "observation")),
-      paste("Model:", paste(settings, collapse = "; "))
+      sprintf("The VECM has %s.", and_list(settings))
     )),
     tests(fit$rank_tests), tests(fit$restriction_tests), "", wrap_lines(johansen_verdict(fit))
   )
@@ -50,22 +50,22 @@ johansen_verdict <- function(fit) {
   samples <- fit$bootstrap$replications
   sentences <- c(
     if (!is.na(chosen$rank)) {
-      sprintf("At 5%%, the %s trace test points to rank %d.", chosen$kind, chosen$rank)
+      sprintf("The %s trace test chooses rank %d at the 5%% level.", chosen$kind, chosen$rank)
     },
     if (samples > 0) {
       sprintf(
-        "The %sbootstrap made %s for each test.",
+        "The %sbootstrap uses %s for each test.",
         if (fit$bootstrap$wild) "wild " else "", counted(samples, "sample")
       )
     } else if (is.na(chosen$rank)) {
       "With `long_run_exog`, only the bootstrap gives p-values for the rank."
     },
     if (is.null(fit$rank)) {
-      "Give `rank` for estimates."
+      "To estimate the model, give its `rank`."
     } else {
       sprintf(
-        "Estimated at rank %d%s; log likelihood %.2f.", fit$rank,
-        if (length(fit$restrictions) > 0) ", under the restrictions" else "", fit$log_likelihood
+        "The model is estimated at rank %d%s, and its log likelihood is %.2f.", fit$rank,
+        if (length(fit$restrictions) > 0) " under the restrictions" else "", fit$log_likelihood
       )
     }
   )

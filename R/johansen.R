@@ -199,7 +199,7 @@ check_johansen <- function(fit, estimate = TRUE) {
       "This result of `johansen()` has no estimate, because it was given no `rank`.",
       sprintf(
         "Call it again with one%s.",
-        if (is.na(chosen)) "" else sprintf("; the trace test at 5%% points to `rank = %d`", chosen)
+        if (is.na(chosen)) "" else sprintf("; the trace test at 5%% chooses `rank = %d`", chosen)
       )
     )
   }

@@ -133,7 +133,7 @@ match_rate <- function(data, logs, shift) {
     count <- sum(!is.na(logs))
     logs <- logs[input_row(data$time, seq_len(nrow(y)))]
     if (anyNA(logs)) {
-      fail(sprintf("`rate` has %d values, but the fit has %d rows.", count, nrow(y)))
+      fail(sprintf("`rate` has %d values, but the fit's data have %d periods.", count, nrow(y)))
     }
   }
   lines <- stats::lm.fit(cbind(1, logs), y)

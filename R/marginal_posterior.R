@@ -104,7 +104,7 @@ check_any_free <- function(any_free, one, parameter) {
   if (!any_free) {
     fail(
       sprintf(
-        "The model, with rank %d and lags %d, has nothing to estimate in %s.",
+        "The model, with rank %d and lag order %d, has nothing to estimate in %s.",
         one$models$rank, one$models$lags, quoted(parameter, "or")
       ),
       "Change `parameter` or `rank`, or choose another model with `subset()`."

@@ -99,7 +99,7 @@ beta_blocks <- function(..., relations = 1) {
     part <- block$parts[[1]]
     if (block$kind == "restricted" && relations > ncol(part$basis)) {
       fail(
-        sprintf("A block that spans %d cannot have %d relations.", ncol(part$basis), relations),
+        sprintf("A block of dimension %d cannot have %d relations.", ncol(part$basis), relations),
         "Lower `relations`, or give the block more columns."
       )
     }

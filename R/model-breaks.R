@@ -84,8 +84,8 @@ resolve_breaks <- function(breaks, data, lags) {
   last <- nrow(data$y) - min_rows
   if (first > last) {
     fail(
-      sprintf("No break date leaves %d rows in each regime.", min_rows),
-      "Use more rows or fewer lags, or lower `min_rows` in `breaks_in()`."
+      sprintf("No break date leaves %d observations in each regime.", min_rows),
+      "Use a longer sample or fewer lags, or lower `min_rows` in `breaks_in()`."
     )
   }
   at <- if (isTRUE(breaks$at)) first:last else time_row(data$time, breaks$at, "breaks")

@@ -87,8 +87,8 @@ rough_log_evidence <- function(fit) {
 season_note <- function(data) {
   if (isTRUE(data[["season_chosen"]])) {
     sprintf(
-      "Seasonal dummies are %s, which the data favour (season = \"auto\").",
-      if (data$season > 1) "included" else "left out"
+      "The data favour the models %s seasonal dummies (season = \"auto\").",
+      if (data$season > 1) "with" else "without"
     )
   }
 }

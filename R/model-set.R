@@ -129,7 +129,7 @@ check_set_size <- function(models) {
     size <- with_commas(c(models, limits$models))
     fail(
       sprintf("The set has %s models; the limit is %s.", size[1], size[2]),
-      "Cut it with fewer `lags`, ranks, cases or hypotheses, or with chosen break dates."
+      "Use fewer `lags`, ranks, deterministic cases, hypotheses or break dates."
     )
   }
 }

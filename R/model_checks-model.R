@@ -51,11 +51,11 @@ explosive_check <- function(fit, found) {
   root <- found$root
   is_explosive <- root > 1 + 4 / length(used_rows(fit)) || (root > 1 && explosive_draws(fit) > 0.95)
   if (!is_explosive) {
-    return(check_passed("The largest root, %.3f, is no clear sign of explosive growth.", root))
+    return(check_passed("The largest root, %.3f, is not clearly explosive.", root))
   }
   root <- format(root, digits = if (root < 1.05) 4 else 2)
   check_failed(
-    sprintf("The series are explosive, with a root of %s. The rank does not count trends.", root),
+    sprintf("The series are explosive, with a root of %s, so the rank is misleading.", root),
     "Take logarithms or differences, or end the sample before the explosive episode.",
     sprintf("The series are explosive (root %s). Take logs or differences.", root)
   )
@@ -199,7 +199,7 @@ lag_check <- function(fit, best, adaptive) {
 
 grid_check <- function(fit, best) {
   if (!is_unit_free(fit$prior) || isTRUE(fit$engine[["method"]] %in% criteria)) {
-    return(check_passed("The results do not depend on a grid of tightness settings."))
+    return(check_passed("The results do not average over settings of the prior."))
   }
   grid <- prior_grid(fit$prior)
   weights <- drop(fit$grid_weights %*% fit$models$posterior)
@@ -218,7 +218,7 @@ grid_check <- function(fit, best) {
     gains <- vapply(shares, function(share) log(max(share) / share[1]), 0)
   }
   if (length(ends) == 0 || max(gains) <= 5) {
-    return(check_passed("The data do not ask for settings beyond the prior's grid."))
+    return(check_passed("The prior's range of settings is wide enough for the data."))
   }
   name <- names(ends)[which.max(gains)]
   end <- signif(ends[[name]][c(1, which.max(shares[[name]]))], 2)
@@ -233,7 +233,7 @@ grid_check <- function(fit, best) {
     ),
     sprintf("Add %g to `%s` in `prior_%s()`.", end[2], name, prior_name(fit$prior)),
     sprintf(
-      "The prior's grid ends too soon. Add %g to %s in prior_%s().", end[2], name,
+      "The prior's range is too narrow. Add %g to %s in prior_%s().", end[2], name,
       prior_name(fit$prior)
     )
   )
@@ -264,7 +264,7 @@ mixing_check <- function(fit) {
     return(check_passed("The fit has no draws."))
   }
   if (!has_volatility(fit) && !isTRUE(fit$engine[["is_chain"]])) {
-    return(check_passed("The draws need no long Markov chain."))
+    return(check_passed("The draws are nearly independent by construction."))
   }
   tryCatch(
     {

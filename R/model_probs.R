@@ -94,7 +94,7 @@ rank_zero_note <- function(models, features) {
   share <- sum(models$posterior[at_zero])
   if (length(labels) > 0 && share >= 0.01) {
     sprintf(
-      "Rank 0 (%s) counts as %s; `bayes_factor()` leaves it out.",
+      "Rank 0 (%s) has no relations, and is counted under %s; `bayes_factor()` omits it.",
       format_probability(share), quoted(labels)
     )
   }
@@ -102,7 +102,7 @@ rank_zero_note <- function(models, features) {
 
 condition_note <- function(fit) {
   if (length(fit$conditions) > 0) {
-    sprintf("Given %s.", quoted(fit$conditions))
+    sprintf("Results are conditional on %s.", quoted(fit$conditions))
   }
 }
 
@@ -207,7 +207,7 @@ result_table.cointbma_model_probs <- function(x, digits, rows) {
     across <- feature_factor(x, by[2])
     if (nlevels(down) <= rows) {
       notes <- c(
-        sprintf("Posterior probabilities, with `%s` across the top.", by[2]),
+        sprintf("Cells are posterior probabilities, with `%s` across the top.", by[2]),
         if (nrow(x) < nlevels(down) * nlevels(across)) "A dash marks a combination not in the set.",
         if (!exact) error_note(x$error)
       )

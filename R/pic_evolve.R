@@ -219,7 +219,10 @@ summary.cointbma_pic_evolve <- function(object, ...) {
       paste(format_time(range(models$time), object$data$time), collapse = " to ")
     ),
     notes = sprintf(
-      "The columns from `lags` on are for the last period. Joint log odds on its forecasts: %.2f.",
+      paste(
+        "The columns from `lags` on describe the last period's model. For all series together, the",
+        "log odds on the evolving model's forecasts against the fixed model's are %.2f."
+      ),
       object$encompassing$log_odds[nrow(forms)]
     )
   )

@@ -100,6 +100,8 @@ order_label <- function(lags, trend, n) {
   sprintf("%s(%d) + Tr(%d)", if (n == 1) "AR" else "VAR", lags, trend)
 }
 
+trend_note <- "Tr(r) is a trend of degree r: -1 is none, 0 a constant, and 1 a linear trend."
+
 normal_forecast_table <- function(normals, data, level) {
   series <- colnames(data$y)
   sd <- sqrt(as.vector(apply(normals$covariance, 3, function(x) diag(as.matrix(x)))))

@@ -188,7 +188,10 @@ print.cointbma_pic_model <- function(x, digits = 4, ...) {
       time_span(x$data$time, x$design$lags + 1, nrow(x$data$y))
     ),
     if (length(x$restrict) > 0) paste("Restricted:", format(x$restrict)),
-    sprintf("%s; log measure %.2f", counted(x$parameters, "free parameter"), x$log_measure),
+    sprintf(
+      "It has %s, and the log density of the data is %.2f.",
+      counted(x$parameters, "free parameter"), x$log_measure
+    ),
     "", "Coefficients, one equation in each column:"
   )))
   print(t(x$coefficients), digits = check_count(digits, 1, 15))

@@ -74,10 +74,15 @@ pic_order <- function(y, max_lags = 6, max_trend = 1, criterion = "pic", rank = 
   skipped <- if (criterion == "picf") start_up_rows(design, data$time) else max_lags
   new_result(
     scores, "cointbma_pic_order",
-    heading = sprintf("Log %s, best first", toupper(criterion)), criterion = criterion,
-    notes = sprintf(
-      "Odds on %s against each model, over %s.", order_label(max_lags, max_trend, ncol(data$y)),
-      time_span(data$time, skipped + 1, nrow(data$y))
+    heading = sprintf("Models by the posterior information criterion (%s)", toupper(criterion)),
+    criterion = criterion,
+    notes = c(
+      sprintf(
+        "`log_pic` is the log odds on the largest model, %s, against each, so lower is better.",
+        order_label(max_lags, max_trend, ncol(data$y))
+      ),
+      trend_note,
+      sprintf("The models are compared on %s.", time_span(data$time, skipped + 1, nrow(data$y)))
     )
   )
 }

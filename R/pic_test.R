@@ -79,7 +79,7 @@ pic_test <- function(y, hypotheses = NULL, given = NULL, lags = NULL, trend = NU
     heading = sprintf(
       "Posterior odds on each hypothesis in %s", order_label(order$lags, order$trend, ncol(data$y))
     ),
-    notes = if (length(given) > 0) sprintf("Given: %s.", format(given)),
+    notes = paste0(trend_note, if (length(given) > 0) sprintf("\nGiven: %s.", format(given))),
     time_index = data$time, lags = order$lags, trend = order$trend
   )
 }

@@ -94,7 +94,7 @@ plot.cointbma_events <- function(x, ...) {
   limits <- ggplot2::aes(
     ymin = pmax(.data$value - .data$margin, 0), ymax = pmin(.data$value + .data$margin, 1)
   )
-  attr(x, "notes") <- c(attr(x, "notes"), "Bars span two errors on each side.")
+  attr(x, "notes") <- c(attr(x, "notes"), "Bars span two standard errors on each side.")
   ggplot2::ggplot(table, ggplot2::aes(.data$time, .data$value, colour = .data$kind)) +
     zero_line() +
     (if (length(unique(x$time)) > 1) ggplot2::geom_line()) +

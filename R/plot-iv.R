@@ -54,7 +54,7 @@ iv_plot_coefficients <- function(x) {
   if (length(varying) == 0) {
     fail("There is nothing to plot: `beta` fixes every structural coefficient.")
   }
-  colours <- c("Lambda free" = "posterior", "Suspects exogenous" = "contrast")
+  colours <- c("Not assumed exogenous" = "posterior", "Assumed exogenous" = "contrast")
   curves <- lapply(varying, function(j) {
     draws <- lapply(x$draws[c("free", "exogenous")], function(draws) draws[, j])
     ends <- range(vapply(draws, iv_bulk, numeric(2)))

@@ -58,7 +58,7 @@ plot_heat_map <- function(x, by) {
   # Beside hundreds of dates, the models without a break would take all the colour.
   undated <- if (length(unique(x[["break_time"]])) > 25) is.na(x$break_time) else FALSE
   subtitle <- if (any(undated)) {
-    sprintf("Not shown: no break, with probability %.3f.", sum(x$posterior[undated]))
+    sprintf("The probability of no break is %.3f.", sum(x$posterior[undated]))
   }
   x <- x[!undated, ]
   down <- feature_factor(x, by[1])
@@ -112,7 +112,7 @@ plot_break_dates <- function(x) {
   ))
   best <- which.max(dates$posterior)
   subtitle <- sprintf(
-    "Probability of a break: %s. Most probable date (dashed): %s.",
+    "A break has probability %s. Its most probable date (dashed) is %s.",
     format_probability(sum(dates$posterior)), format_time(dates$time[best], time)
   )
   if (length(panels) > 5) {

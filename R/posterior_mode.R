@@ -52,7 +52,10 @@ mode_values <- function(mode, cells) {
 best_model <- function(fit, rank) {
   check_fit(fit)
   if (!is.null(fit$engine[["volatility"]])) {
-    fail("This needs a fit whose covariance is constant.", "Fit it again without `volatility`.")
+    fail(
+      "The mode and the conditional densities are not available under stochastic volatility.",
+      "Fit the models again with `volatility = \"adaptive\"` or `\"constant\"`."
+    )
   }
   if (prior_name(fit$prior) == "strachan2008") {
     fail(
@@ -79,11 +82,9 @@ model_note <- function(one) {
   model <- model_features(one)
   features <- setdiff(feature_names(model), c("break_at", "has_break"))
   features <- features[!vapply(model[features], is.na, NA)]
-  values <- unlist(Map(feature_labels, model[features], features, list(one$data$time)))
   c(
     sprintf(
-      "Given %s (probability %s).",
-      toString(setdiff(paste(features, values), c("beta free", "exogeneity none"))),
+      "The model has %s. Its probability is %s.", features_phrase(model[features], one$data$time),
       format_probability(one$probability)
     ),
     if (!is.na(model$break_at)) "These are the values after the break."

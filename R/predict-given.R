@@ -102,7 +102,7 @@ condition_plan <- function(plan, given, observed, reweight, run) {
   count <- length(plan$source)
   if (has_volatility(fit)) {
     fail(
-      "`given` needs constant volatility, or adaptive: it cannot be used with stochastic.",
+      "`given` needs constant or adaptive volatility, and this fit's is stochastic.",
       "Fit with `volatility = \"adaptive\"`, or keep the paths of `simulate()` that come close."
     )
   }
@@ -117,7 +117,7 @@ condition_plan <- function(plan, given, observed, reweight, run) {
   }
   density_of <- function(values) {
     start <- from_origin(fit, replace(plan$request, "given", list(values)))
-    core_given_log_densities(start$fit, start$request, run$threads, run$progress, "Weighing draws")
+    core_given_log_densities(start$fit, start$request, run$threads, run$progress, "Reweighting")
   }
   log_densities <- density_of(plan$request$given)
   if (!is.null(observed)) {
@@ -125,11 +125,12 @@ condition_plan <- function(plan, given, observed, reweight, run) {
   }
   weights <- exp(log_densities - max(log_densities))
   if (anyNA(weights)) {
-    fail("`given` is too far from every forecast to be weighed.", "Check its units.")
+    fail("`given` is so far from every forecast that its density is zero.", "Check its units.")
   }
   plan$effective_draws <- sum(weights)^2 / sum(weights^2)
   worth <- sprintf(
-    "the %s are worth %s", counted(count, "draw"), with_commas(round(plan$effective_draws))
+    "the %s are worth %s equally weighted ones", counted(count, "draw"),
+    with_commas(round(plan$effective_draws))
   )
   if (plan$effective_draws < min(400, count / 2)) {
     warn(

@@ -21,7 +21,7 @@ observed_values <- function(fit, horizon, given) {
   values <- t(rbind(utils::tail(data$y, skipped), data[["ragged"]]))
   if (length(values) > 0 && has_volatility(fit)) {
     warn(
-      "Under stochastic volatility, forecasts do not use the values after the last complete row.",
+      "Under stochastic volatility, forecasts do not use the values after the last complete period.",
       "Fit with `volatility = \"adaptive\"` to condition on them."
     )
   }
@@ -41,7 +41,7 @@ observed_values <- function(fit, horizon, given) {
         "A forecast would be conditioned on %s observed values; the limit is %d.",
         with_commas(sum(kept)), most_given_values
       ),
-      "Use a shorter `horizon` or fewer lags, or end the data at a run of complete rows."
+      "Use a shorter `horizon` or fewer lags, or end the data at a run of complete periods."
     )
   }
   if (any(kept)) structure(as.list(take_rows(cells, kept)), unused = sum(!kept))

@@ -60,7 +60,7 @@ describe_in_form <- function(plan, form, report, run) {
   y <- plan$fit$data$y
   horizon <- plan$request$horizon
   if (form$lag >= nrow(y)) {
-    fail(sprintf("`difference` must be below the %d rows of the data.", nrow(y)))
+    fail(sprintf("`difference` must be below the %d periods of the data.", nrow(y)))
   }
   paths <- describe_forecast(plan, seq_len(horizon), new_report(draws = TRUE), run)$draws
   for (j in seq_len(ncol(y))) {

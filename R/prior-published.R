@@ -137,7 +137,7 @@ check_prior_scale <- function(fit) {
         "The prior's scale outweighs the data on %s.",
         paste(names(share), "of", parts, collapse = ", and on ")
       ),
-      "Loosen the prior, or rescale the series, to 100 times their logarithms for example.",
+      "This prior depends on units. Loosen it, or rescale the series, say to 100 times their logs.",
       class = "cointbma_warning_prior_scale"
     )
   }

@@ -92,7 +92,7 @@ default_prior <- function(volatility, method, sampler) {
 
 prior_fallback_note <- function(prior) {
   sprintf(
-    "This is prior_invariant(), because the default prior does not offer %s.",
+    "This prior replaces the default, which does not offer %s.",
     attr(prior, "needed_for")
   )
 }
@@ -139,7 +139,7 @@ format.cointbma_prior_reverting <- function(x, ...) {
   changed <- others[!mapply(identical, unclass(x)[others], unclass(prior_reverting())[others])]
   loading <- if (is.null(x$loading)) "to suit the sample" else span(x$loading)
   settings <- c(
-    paste("Reverting prior: loading", loading),
+    paste("Reverting prior: adjustment speed (loading)", loading),
     paste(changed, vapply(unclass(x)[changed], span, "")),
     if (is.null(x$scale)) "scale from the data" else "scale given"
   )

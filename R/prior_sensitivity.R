@@ -42,7 +42,7 @@ prior_sensitivity <- function(fit, ..., by = "rank", threads = NULL, progress = 
   priors <- lapply(seq_len(nrow(settings)), function(i) {
     with_settings(fit$prior, as.list(take_rows(settings, i)))
   })
-  bar <- if (run$progress) cli::cli_progress_bar("Weighing models", total = length(priors))
+  bar <- if (run$progress) cli::cli_progress_bar("Trying each prior", total = length(priors))
   run$progress <- FALSE
   fit$models[c("log_evidence", "error", "method", "posterior")] <- NULL
   tables <- lapply(priors, function(prior) {
@@ -73,7 +73,7 @@ sensitivity_grid <- function(values, prior) {
   names <- rlang::names2(values)
   if (length(values) == 0 || !all(names %in% offered) || anyDuplicated(names)) {
     fail(
-      sprintf("Name each setting to vary once. This prior has %s.", quoted(offered)),
+      sprintf("Name the prior's settings to vary, each once. It has %s.", quoted(offered)),
       sprintf("For example, add `%s = c(0.2, 0.5, 1)`.", offered[1])
     )
   }
@@ -84,7 +84,7 @@ sensitivity_grid <- function(values, prior) {
   values <- lapply(values, function(x) unique(as.double(x)))
   if (prod(lengths(values)) > 1e4) {
     count <- with_commas(prod(lengths(values)))
-    fail(sprintf("That is %s priors; the limit is 10,000.", count), "Give fewer values.")
+    fail(sprintf("These values make %s priors; the limit is 10,000.", count), "Give fewer values.")
   }
   cross(values)
 }
@@ -126,7 +126,7 @@ result_table.cointbma_sensitivity <- function(x, digits, rows) {
     list2DF(columns),
     hidden = length(groups$first) - length(shown),
     notes = c(
-      sprintf("Posterior probabilities, with %s across the top.", quoted(attr(x, "by"))),
+      sprintf("Cells are posterior probabilities, with %s across the top.", quoted(attr(x, "by"))),
       if (!isTRUE(all(x$error < 10^-digits / 2))) error_note(x$error)
     )
   )

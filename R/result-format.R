@@ -139,7 +139,8 @@ without_to_fit <- function(table, spare) {
     }
   }
   if (length(dropped) > 0) {
-    attr(table, "notes") <- c(attr(table, "notes"), sprintf("Not shown: %s.", quoted(dropped)))
+    note <- sprintf("The result also has %s, for which there is no room here.", quoted(dropped))
+    attr(table, "notes") <- c(attr(table, "notes"), note)
   }
   table
 }

@@ -186,7 +186,7 @@ check_sample_row <- function(at, fit, arg = rlang::caller_arg(at)) {
         "`%s` must be one period of the estimation sample, %s.",
         arg, time_span(fit$data$time, fit$design$lags + 1, last)
       ),
-      "The rows before the sample serve only as lags."
+      "The observations before the sample serve only as lags."
     )
   }
   row
@@ -203,7 +203,7 @@ date_note <- function(fit, row) {
   )
   if (length(changing) > 0) {
     date <- time_label(fit$data$time, row)
-    sprintf("For the %s of %s.", paste(changing, collapse = " and "), date)
+    sprintf("These results use the %s of %s.", paste(changing, collapse = " and "), date)
   }
 }
 

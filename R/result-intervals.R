@@ -18,7 +18,7 @@ bootstrap_measure <- function(fit, measure, level, bootstrap, seed, run, correct
   if (settings$replications < 2) {
     return(list(
       draws = estimate, columns = columns, phrase = "", class = "cointbma_unbanded",
-      note = "Maximum likelihood; `bootstrap` adds intervals."
+      note = "These are maximum likelihood estimates. For intervals, set `bootstrap`."
     ))
   }
   draws <- measure(bootstrap_estimates(fit, settings, run))
@@ -36,7 +36,8 @@ bootstrap_measure <- function(fit, measure, level, bootstrap, seed, run, correct
   list(
     draws = draws, columns = columns, phrase = sprintf(" with %s intervals", percent(level)),
     note = sprintf(
-      "Maximum likelihood, with intervals from %s.", counted(nrow(draws), "bootstrap sample")
+      "These are maximum likelihood estimates, with intervals from %s.",
+      counted(nrow(draws), "bootstrap sample")
     )
   )
 }

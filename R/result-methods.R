@@ -39,7 +39,9 @@ print.cointbma_result <- function(x, digits = 3, rows = 40, ...) {
   } else {
     writeLines(wrapped_table_lines(shown$table))
   }
-  writeLines(wrap_lines(shown$notes))
+  # Documents need no such note, as they head the column in words.
+  key <- "`log_evidence` is the log marginal likelihood."["log_evidence" %in% names(shown$table)]
+  writeLines(wrap_lines(c(shown$notes, key)))
   invisible(x)
 }
 
@@ -66,7 +68,7 @@ shown_result <- function(x, digits, rows) {
   table <- result_table(x, digits, rows)
   hidden <- attr(table, "hidden") %||% 0
   more <- if (hidden > 0) {
-    sprintf("... and %s. `print(x, rows = Inf)` shows all.", counted(hidden, "more row"))
+    sprintf("The table has %s. `print(x, rows = Inf)` shows all.", counted(hidden, "more row"))
   }
   list(table = table, notes = c(more, attr(table, "notes"), attr(x, "notes")))
 }

@@ -82,19 +82,22 @@ describe_fit <- function(fit) {
   span <- time_label(fit$data$time, rows)
   chains <- length(unique(fit$draws$chain))
   sample <- c(
-    sprintf("Sample: %s to %s (%s)", span[1], span[2], counted(length(used_rows(fit)), "period")),
-    if (fit$data$season > 1) sprintf("%d seasons", fit$data$season),
-    if (ncol(fit$data$exog) > 0) paste("exog", listed(colnames(fit$data$exog), 24)),
+    sprintf("Sample: %s to %s (%s)", span[1], span[2], counted(nobs(fit), "observation")),
+    if (fit$data$season > 1) sprintf("dummies for %d seasons", fit$data$season),
+    if (ncol(fit$data$exog) > 0) paste("regressors", listed(colnames(fit$data$exog), 24)),
     paste0(
-      if (is.null(fit$draws)) "no draws" else counted(draw_count(fit), "draw"),
+      if (is.null(fit$draws)) "no draws" else counted(draw_count(fit), "posterior draw"),
       if (chains > 1) sprintf(" in %d chains", chains)
     )
   )
   c(
     if (nrow(fit$models) == 1) {
-      "One Bayesian vector error correction model"
+      "One Bayesian vector error correction model (VECM)"
     } else {
-      paste("Bayesian average of", counted(nrow(fit$models), "vector error correction model"))
+      sprintf(
+        "Bayesian average of %s vector error correction models (VECMs)",
+        with_commas(nrow(fit$models))
+      )
     },
     sprintf("%d series: %s", length(series), listed(series, 68)),
     paste(sample, collapse = "; "),
@@ -111,20 +114,43 @@ describe_set <- function(fit, models) {
   features <- setdiff(feature_names(models), c("break_at", "has_break"))
   fixed <- models[1, setdiff(features, varying_features(models, features)), drop = FALSE]
   fixed <- fixed[!vapply(fixed, is.na, TRUE)]
-  values <- unlist(Map(feature_labels, fixed, names(fixed), list(fit$data$time)))
-  settings <- setdiff(paste(names(values), values), c("beta free", "exogeneity none"))
+  settings <- features_phrase(fixed, fit$data$time)
+  reasons <- c(
+    duplicate = "would repeat others", impossible = "cannot hold", singular = "cannot be estimated"
+  )
   sentences <- c(
     condition_note(fit),
-    if (length(settings) > 0) sprintf("Fixed: %s.", toString(settings)),
+    if (length(settings) > 0) {
+      sprintf("%s model has %s.", if (nrow(models) > 1) "Every" else "The", settings)
+    },
     if (length(left_out) > 0) {
+      counts <- c(counted(left_out[[1]], "model"), with_commas(left_out[-1]))
       sprintf(
-        "Left out%s: %s %s.", if (length(fit$conditions) > 0) " of the full set" else "",
-        paste(with_commas(left_out), names(left_out), collapse = " and "),
-        if (sum(left_out) == 1) "model" else "models"
+        "The %sset omits %s.", if (length(fit$conditions) > 0) "full " else "",
+        and_list(paste(counts, "that", reasons[names(left_out)]))
       )
     }
   )
   if (length(sentences) > 0) paste(sentences, collapse = " ")
+}
+
+# One model's `features` in words: "rank 1, 2 lags and an unrestricted constant".
+features_phrase <- function(features, time) {
+  words <- function(value, name) {
+    label <- feature_labels(value, name, time)
+    switch(name,
+      lags = counted(value, "lag"),
+      deterministic = case_words[[label]],
+      deterministic_after = paste(case_words[[label]], "after the break"),
+      beta = if (label != "free") paste("the restriction", quoted(label), "on beta"),
+      beta_after = paste(quoted(label), "for beta after the break"),
+      exogeneity = if (label != "none") paste("the exogeneity", quoted(label)),
+      break_type = paste("a break in the", label),
+      break_time = paste("a break after", label),
+      paste(name, label)
+    )
+  }
+  and_list(unlist(Map(words, features, names(features)), use.names = FALSE))
 }
 
 # The lines of one feature's table. Of many values the most probable are shown, and the rest summed.
@@ -185,7 +211,7 @@ rank_verdict <- function(ranks, n, explosive = FALSE, level = 0.9) {
     "between them"
   }
   doubt <- sprintf(
-    "Ranks %s hold %s: the data do not decide %s.",
+    "Ranks %s together have probability %s, so the data do not decide %s.",
     rank_list(likely), format_probability(sum(ranks$posterior[seq_len(size)])), question
   )
   paste(c(paste0(best, "."), chance, doubt), collapse = " ")
@@ -197,7 +223,7 @@ rank_meaning <- function(rank, n) {
   } else if (rank == n) {
     if (n == 1) "a stationary series" else "all series stationary"
   } else {
-    paste0(counted(rank, "long-run relation"), ", ", counted(n - rank, "common trend"))
+    paste0(counted(rank, "long-run relation"), " and ", counted(n - rank, "common trend"))
   }
 }
 
@@ -209,6 +235,13 @@ rank_list <- function(ranks) {
   paste(toString(ranks[-last]), "and", ranks[last])
 }
 
+method_words <- c(
+  importance = "importance sampling", gelfand_dey = "Gelfand and Dey's method",
+  chib = "Chib's method", savage_dickey = "the Savage-Dickey ratio", bridge = "bridge sampling",
+  laplace = "Laplace's approximation", bic = "Schwarz's criterion",
+  draper = "Draper's approximation", fractional = "fractional Bayes factors"
+)
+
 # What a reader must know about evidence that is not exact to three decimals.
 evidence_note <- function(models, margins) {
   methods <- table(models$method[models$method != "exact"])
@@ -218,16 +251,17 @@ evidence_note <- function(models, margins) {
   sentences <- c(
     if (length(methods) > 0) {
       counts <- vapply(methods, counted, "", noun = "model")
-      sprintf("Method of the evidence: %s.", toString(sprintf("%s (%s)", names(methods), counts)))
+      words <- c(method_words, stats::setNames(nm = names(methods)))[names(methods)]
+      sprintf("Marginal likelihoods come from %s.", and_list(sprintf("%s (%s)", words, counts)))
     },
     if (length(large) > 0) {
       sprintf(
-        "The error of the log evidence is above %g in %s (at most %.2g).",
+        "The error of the log marginal likelihood is above %g in %s (at most %.2g).",
         visible_error, counted(length(large), "model"), max(models$error[large])
       )
     },
     if (unknown > 0) {
-      sprintf("The error of the log evidence is unknown in %s.", counted(unknown, "model"))
+      sprintf("The numerical error is unknown in %s.", counted(unknown, "model"))
     } else if (length(large) > 0 && length(errors) > 0) {
       error_note(errors)
     }
@@ -273,13 +307,13 @@ break_label <- function(break_time, time) {
 
 best_models <- function(models, best, features, time) {
   if (nrow(models) == 1) {
-    return(sprintf("Log evidence: %.2f", models$log_evidence))
+    return(sprintf("The log marginal likelihood is %.2f.", models$log_evidence))
   }
   title <- if (length(best) == nrow(models)) {
-    "All models:"
+    "The models, from the most probable:"
   } else {
     share <- format_probability(sum(models$posterior[best]))
-    sprintf("The best %d models hold %s of the probability:", length(best), share)
+    sprintf("The %d most probable models together have probability %s:", length(best), share)
   }
   shown <- take_rows(models, best)
   table <- model_descriptions(shown, union(c("rank", "lags", "deterministic"), features), time)
@@ -312,11 +346,11 @@ shortened <- function(labels, most = 16) {
 
 fit_key <- function(models) {
   terms <- c(
-    if (nrow(models) > 1) "posterior = probability given the data (not a p-value)",
-    "rank = Johansen's r", "lags = VAR order in levels (urca's K)",
+    if (nrow(models) > 1) "Posteriors are probabilities given the data, not p-values.",
+    "Rank is Johansen's r.", "Lags are in levels (urca's K).",
     if (any(startsWith(unique(models$deterministic), "restricted"))) {
-      "restricted = only in the relations"
+      "Restricted terms enter only the relations."
     }
   )
-  paste(terms, collapse = "; ")
+  paste(terms, collapse = " ")
 }

@@ -91,7 +91,7 @@ posterior_shocks <- function(fit, problem) {
     ranks <- sort(unique(fit$models$rank[suited$rows]))
     found$identification$probability <- suited$probability
     found$notes <- sprintf(
-      "The restrictions suit %s of rank %s, which have probability %s. The result is given those.",
+      "The restrictions suit %s of rank %s, which have probability %s. Only those are used.",
       if (suited$whole_ranks) "the models" else "some models", paste(ranks, collapse = " or "),
       format_probability(suited$probability)
     )
@@ -210,7 +210,8 @@ with_acceptance <- function(found) {
     mean(rates), accepted, effective
   )
   worth <- sprintf(
-    "%s are worth %s", counted(accepted, "accepted draw"), with_commas(round(effective))
+    "%s are worth %s equally weighted ones", counted(accepted, "accepted draw"),
+    with_commas(round(effective))
   )
   if (effective < min(100, length(rates) / 2)) {
     warn(
@@ -240,7 +241,7 @@ with_model_weights <- function(found, fit) {
   changes <- sprintf("rank %s from %.3f to %.3f", rownames(by_rank), by_rank[, 1], by_rank[, 2])
   found$notes <- c(found$notes, if (nrow(weights) > 1) {
     sprintf(
-      "Accepting moves %.1f%% of the weight between models%s.", 50 * sum(
+      "Imposing the signs moves %.1f%% of the probability between models%s.", 50 * sum(
         abs(weights[, 1] - weights[, 2])
       ),
       if (nrow(by_rank) > 1) paste0(", and takes ", toString(changes)) else ""

@@ -82,7 +82,7 @@ series_tests <- function(fit, rank = NULL, ..., bootstrap = NULL, seed = NULL, t
     heading = sprintf("Tests of each series at rank %d", ml$rank),
     notes = c(
       sprintf("The model has %s.", model_phrase(ml)),
-      "Each posterior probability sets the hypothesis against the free model, from even odds."
+      "`posterior` is the probability of the hypothesis against no restriction, from even odds."
     )
   )
 }

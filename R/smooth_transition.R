@@ -124,7 +124,7 @@ transition_engine <- function(fit) {
   if (isTRUE(fit$engine[["method"]] %in% criteria)) {
     fail(
       sprintf(
-        "The smooth transition needs the models' evidence, which `method = \"%s\"` does not give.",
+        "The smooth transition needs marginal likelihoods, which `method = \"%s\"` does not give.",
         fit$engine$method
       ),
       "Fit the models again with `method = \"auto\"`."
@@ -236,11 +236,11 @@ print.cointbma_smooth_transition <- function(x, ...) {
   writeLines(wrap_lines(c(
     sprintf("Smooth transition in the equation of %s", x$rate),
     sprintf(
-      "Probability that the added terms are zero: %s (prior 0.5; standard error %s).",
+      "The probability that the added terms are zero is %s (prior 0.5; standard error %s).",
       format_probability(x$probability_zero),
       if (is.na(x$error)) "unknown" else sprintf("%.3f", x$error)
     ),
-    sprintf("Log Bayes factor for the added terms: %.2f.", x$log_bayes_factor),
+    sprintf("The log Bayes factor for the added terms is %.2f.", x$log_bayes_factor),
     "Risks of a trap are estimated from the full sample.", attr(x, "rate_note"),
     "", "If there is a transition:"
   )))

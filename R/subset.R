@@ -40,7 +40,7 @@ subset.cointbma <- function(x, subset, draws = NULL, seed = NULL, threads = NULL
   lost <- setdiff(x$models$rank, x$models$rank[rows])
   if (length(lost) > 0 && !mentions_rank(condition)) {
     tell(sprintf(
-      "No model of rank %s is listed with `%s`, so the subset rules that out too. %s",
+      "No model of rank %s is listed with `%s`, so the subset also rules out that rank. %s",
       paste(lost, collapse = " or "), label, "See ?subset.cointbma."
     ))
   }

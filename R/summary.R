@@ -39,7 +39,7 @@ summary.cointbma <- function(object, level = 0.9, threads = NULL, ...) {
     table, summary_class,
     heading = sprintf("Long-run matrix and error covariance with %s intervals", percent(level)),
     notes = c(
-      "`ess` is the effective number of draws; `rhat` should be below 1.01.",
+      "`ess` is the effective number of draws. `rhat` checks mixing, and should be below 1.01.",
       after_break_note(object),
       if (has_volatility(object)) "Sigma is that of the last period; see `volatility()`."
     ),

@@ -221,7 +221,7 @@ describe_adaptive <- function(fit) {
   runs <- runs[order(vapply(runs, function(run) min(weight(run)), 0))]
   lines <- vapply(seq_len(min(3, length(runs))), function(count) {
     dates <- listed_dates(fit$data$time, sort(unlist(runs[seq_len(count)])))
-    sprintf("%s Least weight: %s.", finding, dates)
+    sprintf("%s Weights are lowest in %s.", finding, dates)
   }, "")
   lines[max(1, which(text_width(lines) <= 80))]
 }

@@ -27,8 +27,8 @@ volatility_diagnostics <- function(fit) {
   }
   new_result(
     mixing_table(fit$draws, colnames(fit$data$y)), "cointbma_volatility_diagnostics",
-    heading = sprintf("Mixing of %s", counted(draw_count(fit), "draw")),
-    notes = "`ess` is the effective number of draws; `rhat` should be near 1."
+    heading = sprintf("How well the sampler mixed in %s", counted(draw_count(fit), "draw")),
+    notes = "`ess` is the effective number of draws. `rhat` compares chains, and should be near 1."
   )
 }
 
@@ -76,7 +76,7 @@ warn_of_mixing <- function(table) {
     name <- c(table$quantity[worst], quoted(table$variable[worst])[nzchar(table$variable[worst])])
     warn(
       sprintf(
-        "The sampler has mixed poorly: the %s has %s and an R-hat of %.2f.",
+        "The volatility's sampler has mixed poorly: the %s has only %s and an R-hat of %.2f.",
         paste(name, collapse = " of "), counted(table$ess[worst], "effective draw"),
         table$rhat[worst]
       ),
