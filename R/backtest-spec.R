@@ -4,9 +4,9 @@
 #'
 #' @details
 #' * `spec_bma()` calls [cointbma()] and forecasts from its draws. Adaptive weights are estimated
-#'   afresh at each origin. Any `weights` need one value for each row that the backtest uses, oldest
-#'   first, and they and `leave_out` are cut to each sample. Dates in `breaks` are considered
-#'   only once the sample has passed them.
+#'   afresh at each origin. Any `weights` need one value for each observation that the backtest
+#'   uses, oldest first, and they and `leave_out` are cut to each sample. Dates in `breaks` are
+#'   considered only once the sample has passed them.
 #' * `spec_bvar()` is the hierarchical Bayesian VAR of Giannone, Lenza and Primiceri (2015), in
 #'   levels with a constant. It has a Minnesota prior, a sum-of-coefficients prior and a dummy
 #'   initial observation, and averages over the tightness of each with the paper's hyperpriors. The
@@ -14,7 +14,7 @@
 #'   paper estimates that too. The dummy observations use the mean of the `lags` initial values.
 #'   Seasonal dummies and `exog` have diffuse priors.
 #' * `spec_pic()` forecasts from the best Bayes model at each origin; see [pic_evolve()].
-#' * `spec_var()` is a least-squares VAR(p) + Tr(r) in levels.
+#' * `spec_var()` is a least-squares VAR in levels with a polynomial trend.
 #' * `spec_minnesota()` is that VAR with independent normal priors centred on random walks, and a
 #'   flat prior for the other terms. In equation \eqn{i}, lag \eqn{l} of series \eqn{j} has the
 #'   prior standard deviation `tightness * cross * s[i] / (s[j] * l^decay)`, without `cross` for own

@@ -1,4 +1,4 @@
-#' Who forecasts best
+#' Scores and comparisons from a backtest
 #'
 #' Summaries of a [backtest()]: scores for each series, scores for all series together, the odds
 #' over time on each model against a benchmark, and the path of the rank.

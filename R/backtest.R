@@ -4,10 +4,10 @@
 #' forecasts against what happened next.
 #'
 #' @section What each origin knows:
-#' Models, orders, ranks and the scales of priors all come from the rows up to the origin. The one
-#' exception is `exog`, whose values in the periods forecast count as known. That suits dummies; lag
-#' anything else by `horizon` first. A column of `exog` that is constant over an origin's sample,
-#' like a dummy for a later event, is left out at that origin.
+#' Models, orders, ranks and the scales of priors all come from the observations up to the origin.
+#' The one exception is `exog`, whose values in the periods forecast count as known. That suits
+#' dummies; lag anything else by `horizon` first. A column of `exog` that is constant over an
+#' origin's sample, like a dummy for a later event, is left out at that origin.
 #'
 #' [spec_bma()] allows missing values inside `y`, and the other forecasters do not. A forecast is
 #' left out if it needs such a value as a lag, or reaches or passes its date.
@@ -35,10 +35,10 @@
 #' thinner than those of [spec_bma()].
 #'
 #' @section Your own forecaster:
-#' A function in `models` is called as `f(y, horizon)`, with the rows up to the origin as a matrix,
-#' which is a `ts` if they are dated by period. If it has arguments named `exog` or `future_exog`,
-#' it gets those matrices too. `horizon` shrinks at the last origins, where the data run out. R's
-#' generator is seeded for each origin. The function returns one of these:
+#' A function in `models` is called as `f(y, horizon)`, with the observations up to the origin as a
+#' matrix, which is a `ts` if they are dated by period. If it has arguments named `exog` or
+#' `future_exog`, it gets those matrices too. `horizon` shrinks at the last origins, where the data
+#' run out. R's generator is seeded for each origin. The function returns one of these:
 #'
 #' | Result | Size | Scores |
 #' |---|---|---|
@@ -64,8 +64,8 @@
 #'   before it, and the last origin the last period but one.
 #' @param horizon A whole number: forecasts are scored from 1 to this many periods ahead, as far as
 #'   the data go.
-#' @param window A whole number: the most rows in each fit, lags included, for a rolling window.
-#'   `NULL` for a window that expands.
+#' @param window A whole number: the most observations in each fit, lags included, for a rolling
+#'   window. `NULL` for a window that expands.
 #' @param level A number between 0 and 1: the probability inside the bands.
 #' @param season A whole number or `NULL`: the seasons in a year, for centred seasonal dummies. If
 #'   you leave it out, [spec_bma()] has its prior's default and the other forecasters have none.

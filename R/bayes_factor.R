@@ -4,8 +4,8 @@
 #' is the posterior odds divided by the prior odds.
 #'
 #' @details
-#' The evidence of each side is the average over its models, weighted by their prior probabilities.
-#' The total prior probability of each side does not matter.
+#' The marginal likelihood of each side is the average over its models, weighted by their prior
+#' probabilities. The total prior probability of each side does not matter.
 #'
 #' Without `against`, the alternative is every other model in the set. A condition that is `NA` for
 #' a model is not met. Unless a condition names `rank`, the two sides are compared at the ranks that
@@ -75,7 +75,7 @@ bayes_factor <- function(fit, condition, against) {
     heading = "Bayes factor",
     notes = c(
       "A Bayes factor above 1 means that the data favour `condition` over `against`.",
-      if (narrowed) sprintf("Only the ranks that both sides have are compared: %s.", and_list(ranks)),
+      if (narrowed) sprintf("Only the ranks that both sides have count: %s.", and_list(ranks)),
       condition_note(fit)
     )
   )

@@ -1,4 +1,4 @@
-#' Coefficients averaged over models
+#' VECM coefficients averaged over models
 #'
 #' Summarises the draws of the coefficients in
 #' \deqn{\Delta y_t = \Pi y_{t-1} + \sum_{i=1}^{p-1} \Gamma_i \Delta y_{t-i} + C d_t + \epsilon_t.}

@@ -1,16 +1,27 @@
-#' Average over cointegrated VARs
+#' Bayesian model averaging over VECMs
 #'
-#' Gives the posterior probability of every combination of cointegrating rank, lag order,
-#' deterministic terms and, if asked, restrictions, exogeneity and breaks. It then draws parameters
-#' from the models in proportion to those probabilities. One model is a set of size one.
+#' Gives the posterior probability of every vector error correction model (VECM) in a set: each
+#' combination of cointegrating rank, lag order, deterministic terms and, if asked, restrictions,
+#' exogeneity and breaks. It then draws parameters from the models in proportion to those
+#' probabilities, so that forecasts and responses allow for uncertainty about the model. To fit a
+#' single model, give one `rank`, one value of `lags` and one `deterministic` case.
+#'
+#' @details
+#' A model's posterior probability is proportional to its prior probability times its *marginal
+#' likelihood*: the density of the data, averaged over the prior of its parameters. The marginal
+#' likelihood is also called the evidence, as in the column `log_evidence` of [model_table()].
+#'
+#' By default the prior is [prior_reverting()], observations from volatile periods get less weight
+#' (see [cointbma_volatility]), and the data decide whether there are seasonal dummies. The series
+#' may have missing values; see [cointbma_input].
 #'
 #' @section The models:
-#' Each model is a vector error correction model,
+#' Each model is a VECM,
 #' \deqn{\Delta y_t = \alpha \beta' y_{t-1} + \sum_{i=1}^{p-1} \Gamma_i \Delta y_{t-i} + C d_t +
 #' \epsilon_t,}
 #' with normal errors, whose covariance may differ between observations by a weight; see
 #' [cointbma_volatility]. All models in a set explain the same observations: those after the first
-#' `max(lags)`. The trend is the row number.
+#' `max(lags)`. The trend counts the periods from the first observation.
 #'
 #' | `deterministic` | In the relations | Unrestricted | `ecdet` in urca |
 #' |---|---|---|---|
@@ -20,10 +31,10 @@
 #' | `"restricted_trend"` | trend | constant | `"trend"` |
 #' | `"trend"` | | constant, trend | |
 #'
-#' A model that the set holds twice counts once. At rank 0, `"restricted_const"` is `"none"` and
-#' `"restricted_trend"` is `"const"`; at full rank they are `"const"` and `"trend"`. At rank 0,
-#' restrictions on the relations or loadings, and breaks, mean nothing. Impossible models, such as
-#' a rank above the number of series that adjust, are left out.
+#' Some combinations describe the same model, which then counts once. At rank 0,
+#' `"restricted_const"` is `"none"` and `"restricted_trend"` is `"const"`; at full rank they are
+#' `"const"` and `"trend"`. At rank 0, restrictions on the relations or loadings, and breaks, mean
+#' nothing. Impossible models, such as a rank above the number of series that adjust, are left out.
 #'
 #' @section The models' prior:
 #' * `"rank"`: each rank has the same probability, shared equally among its distinct models. If
@@ -42,8 +53,8 @@
 #'
 #' @section Limits:
 #' A call is refused at once if it has more than 50 series, 60 lags, 10 million draws or 2 million
-#' models (5,000 if their evidence must be simulated), or if a result would take more than 8 GB.
-#' Forecasts and responses go up to 10,000 periods ahead.
+#' models (5,000 if their marginal likelihoods must be simulated), or if a result would take more
+#' than 8 GB. Forecasts and responses go up to 10,000 periods ahead.
 #'
 #' @param y A numeric matrix, `ts`, data frame, `zoo` or `xts`: the series in levels, one in each
 #'   column; see [cointbma_input]. Or an object from `urca::ca.jo()`, whose data, lag order,
@@ -57,8 +68,8 @@
 #'   average over. `NULL` for none.
 #' @param exogeneity A restriction on the loadings, such as [exo_weak()], or a named list of them.
 #'   `NULL` for none.
-#' @param breaks `TRUE` to allow a break in the relations at any admissible date, dates or row
-#'   numbers to allow it there, or a [breaks_in()]. `NULL` for none.
+#' @param breaks `TRUE`, dates, row numbers, a [breaks_in()] or `NULL`: where the relations may
+#'   break. `TRUE` allows every admissible date, and `NULL` none.
 #' @param season A whole number, `"auto"` or `NULL`: the seasons in a year, for centred seasonal
 #'   dummies. `NULL` means none. With quarterly or monthly dates, `"auto"` includes them if that
 #'   raises the marginal likelihood. It is the default under [prior_reverting()], and `NULL` is the
@@ -67,9 +78,10 @@
 #'   regressors, such as dummies.
 #' @param prior A prior for the parameters: [prior_reverting()], [prior_invariant()],
 #'   [prior_warne()], [prior_strachan2004()] or [prior_strachan2008()]. If you name none but ask for
-#'   stochastic volatility, or for a `method` or `sampler` that the first lacks, the second is used.
+#'   stochastic volatility, or for a `method` or `sampler` that the default lacks,
+#'   [prior_invariant()] is used.
 #' @param model_prior A string or a list of weights: the models' prior probabilities; see below.
-#' @param method A string: how the evidence is computed. `"auto"` is exact wherever that is
+#' @param method A string: how marginal likelihoods are computed. `"auto"` is exact wherever that is
 #'   possible; see [cointbma_methods].
 #' @param draws A whole number: how many posterior draws to keep. 0 gives probabilities alone.
 #' @param seed A whole number, or `NULL` to take one from R's generator, so that [set.seed()] works.
@@ -85,7 +97,8 @@
 #'   `NULL` is `"adaptive"` under [prior_reverting()], and `"constant"` under the other priors.
 #' @param sampler A string: how the draws are made; see [cointbma_methods].
 #' @param chains,burn_in,evidence_draws Whole numbers, or `NULL` for the method's own: the Markov
-#'   chains for each model, the steps that each discards, and the draws behind simulated evidence.
+#'   chains for each model, the steps that each discards, and the draws behind a simulated marginal
+#'   likelihood.
 #' @param time Character: the name of the column of dates, or the names of the columns that make up
 #'   the date. `NULL` finds them, and `FALSE` says that there are none; see [cointbma_input].
 #' @param weights A numeric vector with one value for each row of `y`, or `NULL`: an observation
@@ -93,8 +106,9 @@
 #'   adaptive weights multiply these; see [cointbma_volatility].
 #' @param leave_out Dates or row numbers, or `NULL`: observations to leave out. Text may name a
 #'   span, as in `"2020Q1 to 2021Q2"`. Their values still serve as lags.
-#' @seealso [model_probs()], [cointegrating_vectors()], [predict.cointbma()], [impulse_response()]
-#'   and `vignette("cointbma")`.
+#' @seealso [cointbma-package] for a guide to all functions; [model_probs()],
+#'   [cointegrating_vectors()], [predict.cointbma()], [impulse_response()] and
+#'   `vignette("cointbma")`.
 #' @return A fit of class `cointbma`: a plain list that [saveRDS()] can store.
 #' @examples
 #' fit <- cointbma(log(us_macro[, c("consumption", "investment", "gdp")]), lags = 1:6, seed = 1)

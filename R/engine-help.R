@@ -1,9 +1,10 @@
-#' Estimators of the evidence, and samplers
+#' Methods for marginal likelihoods, and samplers
 #'
 #' The arguments `method`, `sampler`, `chains`, `burn_in` and `evidence_draws` of [cointbma()]. The
-#' defaults give exact evidence and nearly independent draws wherever that is possible. The other
-#' choices run the papers' own methods. Each answers for the prior of the fit, or is refused with
-#' the reason. `vignette("methods", package = "cointbma")` compares them.
+#' defaults give exact marginal likelihoods (the *evidence* of `evidence_draws` and `log_evidence`)
+#' and nearly independent draws wherever that is possible. The other choices run the papers' own
+#' methods. One that does not suit the fit's prior or models is refused, with the reason.
+#' `vignette("methods", package = "cointbma")` compares them.
 #'
 #' [prior_reverting()] offers the methods `"auto"`, `"exact"` and `"importance"`, and the sampler
 #' `"auto"`. A call that asks for any other and names no prior uses [prior_invariant()].
@@ -20,17 +21,16 @@
 #' | `"laplace"` | Laplace's approximation on the space | `NA` | the 2008 prior |
 #' | `"bic"` | Schwarz's criterion | `NA` | |
 #' | `"draper"` | Draper's approximation | `NA` | |
-#' | `"fractional"` | Corander and Villani's fractional evidence | `NA` | |
+#' | `"fractional"` | Corander and Villani's fractional marginal likelihood | `NA` | |
 #'
 #' *Blocks* are relations with restrictions of their own: [beta_blocks()], [beta_linear()], and
-#' [beta_known()] where its evidence is not exact.
+#' [beta_known()] where its marginal likelihood is not exact.
 #'
-#' The evidence is exact at rank 0 and, under [prior_reverting()] and [prior_invariant()], for every
-#' model without blocks.
-#' Under [prior_warne()] and [prior_strachan2004()] it is exact for *square* models, whose
-#' \eqn{\beta} has one row to estimate for each series that adjusts; at rank 1 if it has more rows;
-#' and for models that leave the space at most one free parameter. Under [prior_strachan2008()],
-#' `"auto"` is `"gelfand_dey"`.
+#' The marginal likelihood is exact at rank 0 and, under [prior_reverting()] and
+#' [prior_invariant()], for every model without blocks. Under [prior_warne()] and
+#' [prior_strachan2004()] it is exact for *square* models, whose \eqn{\beta} has one row to estimate
+#' for each series that adjusts; at rank 1 if it has more rows; and for models that leave the space
+#' at most one free parameter. Under [prior_strachan2008()], `"auto"` is `"gelfand_dey"`.
 #'
 #' Elsewhere `"auto"` uses importance sampling, and aims at a standard error of 0.04 or less. If
 #' \eqn{\beta} is free and has more rows than equations, as after a break, it integrates \eqn{\beta}
@@ -54,13 +54,13 @@
 #' Under [prior_invariant()] each of these
 #' estimates the one integral that the exact method finds by quadrature.
 #'
-#' Under [prior_strachan2008()], `"importance"` and `"gelfand_dey"` estimate the evidence relative
-#' to that of a fitted prior with normal loadings. If \eqn{\beta} has fewer rows than there are
-#' equations, the first has unbounded weights, so the second is used, as [model_table()] shows.
+#' Under [prior_strachan2008()], `"importance"` and `"gelfand_dey"` estimate the marginal likelihood
+#' relative to that of a fitted prior with normal loadings. If \eqn{\beta} has fewer rows than there
+#' are equations, the first has unbounded weights, so the second is used, as [model_table()] shows.
 #'
-#' `"savage_dickey"` fails when the Bayes factor against rank 0 is large, while its draws look calm.
-#' So its error is at least what its true variance implies, found by simulating from the prior, and
-#' it warns whenever that is above 0.1.
+#' `"savage_dickey"` fails when the Bayes factor against rank 0 is large, and its draws do not show
+#' it. So its error is at least what its true variance implies, found by simulating from the prior,
+#' and it warns whenever that is above 0.1.
 #'
 #' The last three methods ignore the prior, so Bartlett's paradox does not limit them. Their values
 #' are not on the scale of the others, and those of `"fractional"` compare only within one fit.
@@ -94,7 +94,7 @@
 #'   [summary.cointbma()] lists both figures, from the posterior package, for every element.
 #' * `burn_in`: a whole number, the steps that each chain of the papers' samplers discards. The
 #'   default is 500.
-#' * `evidence_draws`: a whole number, the draws behind the evidence of each model under
+#' * `evidence_draws`: a whole number, the draws behind the marginal likelihood of each model under
 #'   `"importance"`, `"gelfand_dey"`, `"chib"` and `"savage_dickey"`. The default is 5,000.
 #'   Otherwise `"auto"` sets its own effort.
 #'
@@ -115,8 +115,8 @@
 #'   \eqn{\alpha^*} and \eqn{\beta^*}.
 #' * The 2008 paper's weight for `"gelfand_dey"` is nearly the prior, which makes it a harmonic
 #'   mean. Here the weight is fitted to the draws.
-#' * `"savage_dickey"` sets \eqn{\alpha} alone to zero, since the evidence at rank 0 is exact, and
-#'   integrates \eqn{\Sigma} out of both ordinates, which are then matrix t.
+#' * `"savage_dickey"` sets \eqn{\alpha} alone to zero, since the marginal likelihood at rank 0 is
+#'   exact, and integrates \eqn{\Sigma} out of both ordinates, which are then matrix t.
 #' * `"fractional"` keeps the constants that Warne's equation (40) drops, so that lags and cases can
 #'   be compared, and does not round the number of parameters in each equation.
 #'

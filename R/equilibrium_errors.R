@@ -7,7 +7,7 @@
 #' @details
 #' The rank is fixed and all else is averaged over, as in [cointegrating_vectors()]. The errors
 #' include any constant, trend and exogenous variables inside the relations. They are the errors
-#' that the next period corrects, so in row \eqn{t} the trend is \eqn{t + 1}. A draw with a break
+#' that the next period corrects, so in period \eqn{t} the trend is \eqn{t + 1}. A draw with a break
 #' uses its early relations up to that date and its late ones after it.
 #'
 #' A model with an unrestricted constant has no intercept in its relations, and one with an

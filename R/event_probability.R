@@ -24,8 +24,8 @@
 #' from those of the single quarters, which do not determine it; here it is counted on the paths.
 #'
 #' @param fit A fit from [cointbma()].
-#' @param ... Events, optionally named. A string or a one-sided formula that holds an event works
-#'   too. For `plot()`, not used.
+#' @param ... Expressions, optionally named: the events. A string or a one-sided formula that holds
+#'   an event works too. For `plot()`, not used.
 #' @param running Whole numbers, one for all events or one for each: for how many periods in a row
 #'   the event must hold.
 #' @param x A result of this function.

@@ -59,16 +59,17 @@
 #' [stats::time()] if they were dated by period, and otherwise the row number.
 #'
 #' @section Missing values:
-#' Rows before the first complete row and after the last are trimmed, with a message. In daily data,
-#' days with no values at all are left out as holidays. `NaN` and infinite values are errors.
+#' Observations before the first complete period and after the last are trimmed, with a message. In
+#' daily data, days with no values at all are left out as holidays. `NaN` and infinite values are
+#' errors.
 #'
 #' In [cointbma()] and [johansen()], an `NA` inside the sample costs only the observations that need
 #' it: its own period, and the `max(lags)` periods that have it as a lag. A message names the dates.
 #' Nothing is spliced, so no difference or lag reaches across the gap. A column that is missing in
-#' more than 40% of the rows is an error. Stochastic volatility, [backtest()] and the PIC functions
-#' need complete data.
+#' more than 40% of the periods is an error. Stochastic volatility, [backtest()] and the PIC
+#' functions need complete data.
 #'
-#' Where some series are published later than others, the sample ends with the last complete row,
+#' Where some series are published later than others, the sample ends with the last complete period,
 #' and [predict.cointbma()] takes the values after it as given.
 #'
 #' @section Exogenous variables:
@@ -81,8 +82,9 @@
 #' first period after the sample.
 #'
 #' @section Seasons:
-#' `season = 4` adds three centred dummies, counted from the first row used, as in urca.
-#' `season = TRUE` takes the period from the dates.
+#' `season = 4` adds three centred dummies, counted from the first observation, as in urca. `season
+#' = TRUE` takes the period from the dates. With quarterly or monthly dates, [cointbma()] by default
+#' includes the dummies if they raise the marginal likelihood; `season = NULL` leaves them out.
 #'
 #' @section Naming a date:
 #' Arguments such as `breaks` take a `Date`, text as in the table above, a time such as `1979.5`
@@ -95,8 +97,8 @@
 #'
 #' @section What the data must satisfy:
 #' With \eqn{n} series, largest lag order \eqn{p}, and \eqn{k} seasonals and exogenous variables,
-#' the sample needs at least \eqn{(n + 1)(p + 1) + k + 1} rows. The first \eqn{p} serve as lags. In
-#' the rest:
+#' the sample needs at least \eqn{(n + 1)(p + 1) + k + 1} observations. The first \eqn{p} serve as
+#' lags. In the rest:
 #'
 #' * No series may be constant, or an exact linear function of the other series, past values, a
 #'   trend, the seasonals and `exog`. Give an identity's parts but not their total.

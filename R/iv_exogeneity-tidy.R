@@ -16,8 +16,8 @@
 #' come from, have been resampled to equal weights, so some are repeated.
 #'
 #' @param x,object A result of [iv_exogeneity()].
-#' @param exogenous `TRUE` for the posterior with all of \eqn{\lambda} zero, or `FALSE` for that
-#'   with \eqn{\lambda} free.
+#' @param exogenous `TRUE` or `FALSE`: whether to use the posterior with all of \eqn{\lambda} zero,
+#'   in place of that with \eqn{\lambda} free.
 #' @inheritParams tidy.cointbma
 #' @param parm A character vector: terms, as in `tidy()`. By default, the structural coefficients.
 #' @param level A number between 0 and 1: the probability inside the intervals.
@@ -28,16 +28,17 @@
 #'   `exogenous` is `TRUE`.
 #'
 #'   `glance()`: a data frame of one row. `prob_exogenous`, `bayes_factor`, `log_bayes_factor` and
-#'   its `error` are for all suspects together. `log_evidence` is that of the model with
-#'   \eqn{\lambda} free; given `beta`, it is the log of the paper's marginalised likelihood (17).
-#'   `min_f` is the lowest F statistic of the instruments, or `NA` if `beta` fixes all. The rest are
-#'   `method`, `draws`, their effective number `ess`, and `nobs`.
+#'   its `error` are for all suspects together. `log_evidence` is the log marginal likelihood of the
+#'   model with \eqn{\lambda} free; given `beta`, it is the log of the paper's marginalised
+#'   likelihood (17). `min_f` is the lowest F statistic of the instruments, or `NA` if `beta` fixes
+#'   all. The rest are `method`, `draws`, their effective number `ess`, and `nobs`.
 #'
 #'   `coef()` and `vcov()`: the posterior mean and covariance of the structural coefficients.
 #'   `confint()`: a matrix of posterior quantiles, with a row for each term.
 #'   `fitted()` and `residuals()`: a vector for the structural equation at `coef()`, named by
 #'   period. They add up to the response, less any offset.
-#'   `nobs()`: the number of rows used. `as_draws_df()`: a `draws_df` with a variable for each term.
+#'   `nobs()`: the number of observations. `as_draws_df()`: a `draws_df` with a variable for each
+#'   term.
 #' @examples
 #' x <- iv_exogeneity(
 #'   diff(log(m1)) ~ diff(log(cpi)) + lag(diff(log(m1))),

@@ -6,7 +6,8 @@
 #' a system, see [exo_weak()] instead.
 #'
 #' @section Model:
-#' The structural equation and the instrument equation of each suspect regressor \eqn{Y_j} are
+#' A *suspect* is a regressor that may be endogenous. The structural equation and the instrument
+#' equation of each suspect \eqn{Y_j} are
 #' \deqn{y = Y \beta + X \gamma + u, \qquad Y_j = W_j P_j + v_j.}{
 #'   y = Y beta + X gamma + u,   Y_j = W_j P_j + v_j.}
 #' The errors are normal, independent over time, and independent of all of \eqn{X} and \eqn{W}. The
@@ -24,16 +25,16 @@
 #'
 #' | Term | Meaning |
 #' |---|---|
-#' | `lag(x)`, `lag(x, 4)` | `x` one or four rows earlier. The sign is opposite to [stats::lag()]. |
+#' | `lag(x)`, `lag(x, 4)` | `x` one or four periods earlier. The sign is opposite to [stats::lag()]. |
 #' | `lag(x, 1:4)` | Four regressors. |
-#' | `diff(x)`, `diff(x, 4)` | The change over one or four rows. It also takes `differences`. |
+#' | `diff(x)`, `diff(x, 4)` | The change over one or four periods. It also takes `differences`. |
 #' | `season()`, `season(4)` | The season as a factor. By default the dates give the period. |
-#' | `trend()` | 1, 2, ... from the first row of data. |
+#' | `trend()` | 1, 2, ... from the first observation. |
 #'
-#' Dates are read, and rows sorted, as in [cointbma_input]. All equations use the same rows. Those
-#' at either end that lack a term are trimmed, with a message; a missing value between is an error.
-#' So is a regressor that holds the current value of an endogenous variable, such as `I(m - p)` in
-#' an equation for `diff(m)`, unless it has an instrument equation of its own.
+#' Dates are read, and rows sorted, as in [cointbma_input]. All equations use the same observations.
+#' Those at either end that lack a term are trimmed, with a message; a missing value between is an
+#' error. So is a regressor that holds the current value of an endogenous variable, such as `I(m -
+#' p)` in an equation for `diff(m)`, unless it has an instrument equation of its own.
 #'
 #' @section Bayes factors:
 #' Each compares a model in which some elements of \eqn{\lambda} are zero with the model in which
@@ -58,8 +59,8 @@
 #' covariance needs simulation. `"importance"` draws it from an importance function that is refitted
 #' until its weights stop improving. `"gibbs"` alternates between it and the coefficients, with
 #' Metropolis steps that keep the chain moving when instruments are weak, and finds each model's
-#' evidence by bridge sampling. Every hypothesis is simulated separately, so that very small Bayes
-#' factors are accurate too.
+#' marginal likelihood by bridge sampling. Every hypothesis is simulated separately, so that very
+#' small Bayes factors are accurate too.
 #'
 #' The paper conditions on \eqn{\beta}, and leaves the integration over it for later; here that is
 #' the default. Its importance function is an inverse Wishart, which cannot hold part of

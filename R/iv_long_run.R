@@ -23,7 +23,7 @@
 #' @param variable A string: the variable to solve for, such as `"log(m)"`. `NULL` for the one in
 #'   the response.
 #' @param level A number between 0 and 1: the probability inside the intervals.
-#' @param exogenous A flag: whether to use the draws in which all suspects are exogenous.
+#' @param exogenous `TRUE` or `FALSE`: whether to use the draws in which all suspects are exogenous.
 #' @return A data frame with a row for each `term` of the solution. `median`, `lower` and `upper`
 #'   describe its coefficient's posterior. `ls_estimate` and `ls_se` are the least squares value and
 #'   its standard error by the delta method, as in the paper; `beta` plays no part in those two.

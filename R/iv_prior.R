@@ -9,9 +9,10 @@
 #'   an intercept, their origins. The expected \eqn{\Sigma} is the covariance of the least squares
 #'   residuals, with zeros between the structural error and the others, so that \eqn{\lambda} is
 #'   centred on zero. The equations' coefficients are independent. Those of an equation with
-#'   response \eqn{y} and \eqn{T} rows of regressors \eqn{X} are centred on the values that fit the
-#'   mean of \eqn{y} alone, with covariance \eqn{100 s^2 (X'X / T)^{-1}}, where \eqn{s^2} is the
-#'   mean square of \eqn{y} about its mean. Without an intercept, zero takes the place of that mean.
+#'   response \eqn{y} and \eqn{T} observations of the regressors \eqn{X} are centred on the values
+#'   that fit the mean of \eqn{y} alone, with covariance \eqn{100 s^2 (X'X / T)^{-1}}, where
+#'   \eqn{s^2} is the mean square of \eqn{y} about its mean. Without an intercept, zero takes the
+#'   place of that mean.
 #' * `"baseline"` is that of Steel and Richard (1989, section 3.4). The expected \eqn{\Sigma} is 60%
 #'   of the sample covariance of the response and the suspects. The coefficients have means 0,
 #'   variances 100 and covariances 50. This centres \eqn{\lambda} away from zero, so a Bayes factor

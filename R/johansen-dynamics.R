@@ -21,7 +21,8 @@
 #' @param bootstrap A whole number: the samples behind the bands. `NULL` for as many as [johansen()]
 #'   was given. With 0 the bands are `NA`.
 #' @param draws,nsim A whole number: how many paths to simulate.
-#' @param given Future values to condition the paths on, or `NULL`; see [predict.cointbma()].
+#' @param given A named list, data frame, matrix or `NULL`: future values to condition the paths on;
+#'   see [predict.cointbma()].
 #' @param seed A whole number, or `NULL` for the seed that [johansen()] used, if any.
 #' @param ... For `event_probability()`, the events. For `predict()`, not used. Otherwise further
 #'   named arguments of the generic function; `draws = TRUE` returns the bootstrap's estimates.

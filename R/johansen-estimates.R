@@ -46,9 +46,9 @@
 #'   `variable`, `estimate`, `sd`, `lower` and `upper`.
 #' * `fitted()` and `residuals()`: a matrix with one row for each period of the sample and one
 #'   column for each series.
-#' * `logLik()`: the Gaussian log likelihood, given the first `lags` rows. Its degrees of freedom
-#'   count the covariance. Compare it only between models with the same `lags`, and so the same
-#'   sample.
+#' * `logLik()`: the Gaussian log likelihood, given the first `lags` observations. Its degrees of
+#'   freedom count the covariance. Compare it only between models with the same `lags`, and so the
+#'   same sample.
 #' * `tidy()`: the rows of `coef()` under broom's column names.
 #' * `glance()`: one row with `rank`, `tested_rank` (the trace test's choice at 5%), `lags`,
 #'   `deterministic`, `logLik`, `AIC`, `BIC`, `series` and `nobs`. Without a rank some are `NA`.

@@ -1,9 +1,9 @@
 #' Johansen's maximum likelihood analysis
 #'
-#' Tests the cointegrating rank of one vector error correction model and, given a `rank`, estimates
-#' it and tests restrictions on it. The statistics are those of `urca::ca.jo()`, `blrtest()`,
-#' `alrtest()`, `ablrtest()`, `bh5lrtest()` and `bh6lrtest()`, for all five deterministic cases, any
-#' lag order from 1, and one series or many.
+#' Tests the cointegrating rank of one vector error correction model (VECM) and, given a `rank`,
+#' estimates it and tests restrictions on it. The statistics are those of `urca::ca.jo()`,
+#' `blrtest()`, `alrtest()`, `ablrtest()`, `bh5lrtest()` and `bh6lrtest()`, for all five
+#' deterministic cases, any lag order from 1, and one series or many.
 #'
 #' @section Rank tests:
 #' The trace test sets "at most `rank` relations" against full rank, and the maximum-eigenvalue test
@@ -19,7 +19,7 @@
 #' Asymptotic tests reject too often in small samples, so bootstrap p-values stand beside them, as
 #' in Table 2 of Warne (2006). That paper does not give its scheme. Here, as in Cavaliere, Rahbek
 #' and Taylor (2012), the model is estimated under the hypothesis, and new samples are built from
-#' its centred residuals, starting from the data's first rows and holding `exog` fixed. The p-value
+#' its centred residuals, starting from the first observations and holding `exog` fixed. The p-value
 #' is the share of samples, the data among them, whose statistic is at least the observed one.
 #'
 #' @section Restrictions:
@@ -54,8 +54,10 @@
 #' @param exogeneity An [exo_weak()], [exo_strong()] or [exo_loadings()], or `NULL` for free
 #'   loadings.
 #' @param bootstrap A whole number: the samples behind each bootstrap p-value. 0 skips them.
-#' @param wild `TRUE` to give each period's residuals a random sign, which allows for changing
-#'   variance. `FALSE` draws periods with replacement.
+#' @param wild `TRUE` or `FALSE`: whether to use the wild bootstrap, which gives each period's
+#'   residuals a random sign and so allows for changing variance. Otherwise periods are drawn with
+#'   replacement.
+#' @param season A whole number or `NULL`: the seasons in a year, for centred seasonal dummies.
 #' @inheritParams cointbma
 #' @inheritParams read_series
 #' @return A list of class `cointbma_johansen`, which [saveRDS()] can store. Its elements include:

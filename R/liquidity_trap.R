@@ -19,8 +19,8 @@
 #' stochastic volatility each path has its own future volatility. A probability of zero
 #' means that no path had a run; more `draws` resolve smaller risks.
 #'
-#' @param x Data, as for the `y` of [cointbma()], with the rate in per cent. Or a fit, with constant
-#'   or stochastic volatility, one of whose series is [log_rate()] of the rate.
+#' @param x Data, as for the `y` of [cointbma()], with the rate in per cent. Or a fit, one of whose
+#'   series is [log_rate()] of the rate.
 #' @param rate A string: the name of the rate's series. For a fit, it may instead be the rate's
 #'   values in per cent; the series is then found by them, and may be a multiple of their log.
 #'   That is safer, because a name cannot show whether the logs and `shift` are as assumed.

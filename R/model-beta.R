@@ -19,19 +19,20 @@
 #' by name, and a series that is not named has coefficient zero. A matrix without row names needs a
 #' row for each series, in order, and then one for each of `long_run_exog`.
 #'
-#' The names `const` and `trend` stand for the restricted deterministic terms; the trend is the row
-#' number. A term that is not named stays free, so write `0 * trend` to exclude the trend. A
+#' The names `const` and `trend` stand for the restricted deterministic terms; the trend counts the
+#' periods. A term that is not named stays free, so write `0 * trend` to exclude the trend. A
 #' relation that ties a term to the series, such as `~ a - b - 0.01 * trend`, can hold only under
 #' the case that restricts that term; under the others the model is impossible and is left out.
 #'
-#' @section Evidence:
-#' The evidence is exact for `beta_in()`. It is exact for `beta_known()` too, unless the known
-#' relations have a break or a restricted term of their own to estimate. Otherwise it is simulated,
-#' and [model_table()] shows its standard error. In the simulated models each block's space is
-#' uniform, and the loadings are normal given \eqn{\beta}. They are normal for known relations
-#' too. So `beta_in()` and `beta_known()` with the same vectors, at the rank where they state one
-#' hypothesis, still differ in their prior and their evidence. Use one of them in a set. Likewise, a
-#' `beta_linear()` that merely identifies two or more relations is not the prior of `beta_free()`.
+#' @section Marginal likelihoods:
+#' The marginal likelihood is exact for `beta_in()`. It is exact for `beta_known()` too, unless the
+#' known relations have a break or a restricted term of their own to estimate. Otherwise it is
+#' simulated, and [model_table()] shows its standard error. In the simulated models each block's
+#' space is uniform, and the loadings are normal given \eqn{\beta}. They are normal for known
+#' relations too. So `beta_in()` and `beta_known()` with the same vectors, at the rank where they
+#' state one hypothesis, still differ in their prior and their marginal likelihood. Use one of them
+#' in a set. Likewise, a `beta_linear()` that merely identifies two or more relations is not the
+#' prior of `beta_free()`.
 #'
 #' @param ... For `beta_in()` and `beta_known()`: one-sided formulas, numeric vectors or matrices.
 #'   For `beta_blocks()`: one argument for each block, which is a `beta_in()`, a `beta_known()`, a

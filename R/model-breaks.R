@@ -26,13 +26,13 @@
 #' @param type Character: one or both of `"relation"`, where all of the relations' coefficients
 #'   change, and `"mean"`, where their constant and any trend change. Under the case `"none"`, a
 #'   break in the mean adds a constant to the second regime.
-#' @param at `TRUE` for every admissible date, or the dates to consider, written as in
-#'   [cointbma_input]; whole numbers are rows of `y`.
+#' @param at `TRUE`, dates or row numbers: the dates to consider, written as in [cointbma_input].
+#'   `TRUE` is every admissible date.
 #' @param change_deterministic `TRUE` or `FALSE`: whether the relations may also gain or lose a
 #'   deterministic term at the break. The case can then switch between `"none"` and
 #'   `"restricted_const"`, or between `"const"` and `"restricted_trend"`, if both are in the set.
-#' @param min_rows A whole number: the fewest rows that each regime must explain. `NULL` for the
-#'   number of series plus 2 in a search, and for 1 at chosen dates.
+#' @param min_rows A whole number: the fewest observations that each regime must explain. `NULL` for
+#'   the number of series plus 2 in a search, and for 1 at chosen dates.
 #' @param change_beta `TRUE` or `FALSE`: whether a break in the relation may also lead from one
 #'   hypothesis in `beta` to another, such as from [beta_free()] to [beta_in()]. Those two are the
 #'   kinds allowed. [model_table()] then has the column `beta_after`.

@@ -1,8 +1,8 @@
 #' Exogeneity and other restrictions on the loadings
 #'
 #' Hypotheses for the `exogeneity` argument of [cointbma()], which takes one of them, or a named
-#' list of them to average over. Their evidence is exact, and restricted coefficients are exactly
-#' zero in the draws.
+#' list of them to average over. [johansen()] takes one, and tests it. Under the default prior their
+#' marginal likelihoods are exact, and restricted coefficients are exactly zero in the draws.
 #'
 #' * `exo_none()`: every series may adjust to the relations.
 #' * `exo_weak()`: the named series do not adjust, so their rows of \eqn{\alpha} are zero. They are

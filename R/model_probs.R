@@ -5,10 +5,11 @@
 #' rank 1, whatever their lags and deterministic terms.
 #'
 #' @details
-#' The evidence of a model is its marginal likelihood: the density of the data, averaged over the
-#' prior of its parameters. Its `error` is the numerical error of `log_evidence`, or `NA` if that is
-#' unknown. `model_probs()` carries these errors into the probabilities by the delta method, taking
-#' them to be independent between models. They describe the computation, not the sample.
+#' `log_evidence` is the logarithm of a model's marginal likelihood, also called its evidence: the
+#' density of the data, averaged over the prior of its parameters. `error` is its numerical error,
+#' or `NA` if that is unknown. `model_probs()` carries these errors into the probabilities by the
+#' delta method, taking them to be independent between models. They describe the computation, not
+#' the sample.
 #'
 #' Two features print as a cross table with margins, like Table 1 of Strachan and van Dijk (2008),
 #' and plot as a heat map. `by = "break_at"` shows dates, and plots against the series.

@@ -4,7 +4,7 @@
 #' compares it with a model of fixed form, as in section 5 of Phillips (1992).
 #'
 #' @section The algorithm:
-#' Each period's model is chosen and estimated on the rows before it, which are updated recursively.
+#' Each period's model is chosen and estimated on the observations before it.
 #'
 #' 1. For each series alone, PIC picks the lag order at `max_trend`, then the trend at that order.
 #' 2. It does the same for the VAR. An equation whose series needed more lags or a higher trend

@@ -1,14 +1,14 @@
-#' One Bayes model
+#' One Bayes model in the sense of Phillips
 #'
-#' Fits a VAR(p) + Tr(r) under linear restrictions, and gives its Bayes measure and its predictive
-#' distribution, as in section 3 of Phillips (1992).
+#' Fits a VAR(p) + Tr(r), a VAR with a polynomial trend of degree r, under linear restrictions, and
+#' gives its Bayes measure and its predictive distribution, as in section 3 of Phillips (1992).
 #'
 #' @details
 #' The model is
 #' \deqn{y_t = K y_{t-1} + C d_t + \sum_{i=1}^{p-1} \Phi_i \Delta y_{t-i} + \epsilon_t,}
-#' and `coef()` has its matrices side by side in that order. \eqn{d_t} holds the powers of the row
-#' number, the seasonals and `exog`. With `lags = 0`, \eqn{K} is zero. The model explains the rows
-#' after the first `lags`, and never the first row.
+#' and `coef()` has its matrices side by side in that order. \eqn{d_t} holds the powers of time, the
+#' seasonals and `exog`. With `lags = 0`, \eqn{K} is zero. The model explains the observations after
+#' the first `lags`, and never the very first.
 #'
 #' The errors' covariance \eqn{\Sigma} counts as known. The free parameters \eqn{a} then have a
 #' normal posterior, whose mean under the flat prior is the generalised least squares estimate. If
@@ -17,8 +17,9 @@
 #' iterates the model, and the covariance is linearised in the coefficients.
 #'
 #' `log_measure` is the log density of the data. Two models' values are comparable if they have the
-#' same rows and the same `sigma`. The flat prior has density \eqn{(2\pi)^{-q/2}} for \eqn{q}
-#' parameters in an orthonormal basis, so rescaling the basis of [pic_linear()] changes nothing.
+#' same observations and the same `sigma`. The flat prior has density \eqn{(2\pi)^{-q/2}} for
+#' \eqn{q} parameters in an orthonormal basis, so rescaling the basis of [pic_linear()] changes
+#' nothing.
 #'
 #' Under a normal prior with covariance \eqn{V_0}, \eqn{V = (V_0^{-1} + A)^{-1}}, where \eqn{A} is
 #' the information in the data. The paper's Remark 3.4(i) gives the sampling variance of the
@@ -28,7 +29,7 @@
 #' @param lags A whole number: the order in levels.
 #' @param trend A whole number from -1 to 4: the degree of the trend. 0 is a constant, and -1 none.
 #' @param restrict A [hypothesis][pic_hypothesis], or `NULL` for no restrictions.
-#' @param prior `NULL` for the flat prior, or a list of the `mean` and `variance` of a normal one.
+#' @param prior A list of the `mean` and `variance` of a normal prior, or `NULL` for the flat one.
 #'   They describe the free elements of `as.vector(coef(model))`, or the parameters `a` of
 #'   [pic_linear()]. Each may be one number or one for each parameter, and `variance` a matrix.
 #' @param sigma A matrix: the errors' covariance. `NULL` estimates it from this model's residuals

@@ -1,24 +1,26 @@
-#' Choose lags, trend and rank by PIC
+#' Choose lags, trend and rank by the posterior information criterion
 #'
-#' Scores every VAR(p) + Tr(r) up to a largest one by the posterior information criterion of
+#' Scores every VAR(p) + Tr(r) up to a largest one by the posterior information criterion (PIC) of
 #' Phillips (1992): the odds on the largest model against each smaller one. Its penalty is the
 #' information in the regressors, so it suits integrated series as well as stationary ones.
 #'
 #' @details
 #' A VAR(p) + Tr(r) has p lags in levels and a polynomial trend of degree r. Degree 0 is a constant
-#' and degree -1 is nothing at all. Every model explains the rows after the first `max_lags`, has
-#' `exog` and the seasonals, and takes the errors' covariance \eqn{\Sigma} from the largest model.
-#' With \eqn{k} regressors \eqn{X} and residuals \eqn{E} for \eqn{n} series, `log_pic` is
+#' and degree -1 is nothing at all. Every model explains the observations after the first
+#' `max_lags`, has `exog` and the seasonals, and takes the errors' covariance \eqn{\Sigma} from the
+#' largest model. With \eqn{k} regressors \eqn{X} and residuals \eqn{E} for \eqn{n} series,
+#' `log_pic` is
 #' \deqn{\frac{1}{2} \{ tr(\Sigma^{-1} E'E) + n \log|X'X| - k \log|\Sigma| \}}
 #' less the same for the largest model.
 #'
 #' Keep `max_lags` low in short samples. If the largest model has few degrees of freedom, its
 #' \eqn{\Sigma} is nearly singular, and PIC then favours large models that forecast badly.
 #'
-#' PICF compares one-step predictive densities, over the rows after the fewest that identify the
-#' largest model. A dummy that is still zero then joins the models when it starts, and the one row
-#' that identifies it is not compared. PICF is reported in the direction of PIC, so that smallest is
-#' best; the paper's equation (27) has it the other way up.
+#' PICF, the forecast form of PIC, compares one-step predictive densities, over the observations
+#' after the fewest that identify the largest model. A dummy that is still zero then joins the
+#' models when it starts, and the one observation that identifies it is not compared. PICF is
+#' reported in the direction of PIC, so that smallest is best; the paper's equation (27) has it the
+#' other way up.
 #'
 #' @section Units:
 #' PIC rests on a flat prior. Its choice of lags, given the trend, does not depend on the units of
@@ -101,7 +103,7 @@ start_up_rows <- function(design, time) {
     (if (spent == rows) fail else warn)(
       sprintf(
         "PICF has only %s to compare, because the regressors are collinear before %s.",
-        counted(rows - spent, "row"), time_label(time, spent)
+        counted(rows - spent, "observation"), time_label(time, spent)
       ),
       "Make each dummy in `exog` zero before its event, or use `criterion = \"pic\"`."
     )

@@ -27,14 +27,14 @@
 #'   hypotheses with `&` to test them jointly. `NULL` tests each series for a unit root.
 #' @param given A hypothesis that holds in every model compared, or `NULL`.
 #' @param lags,trend Whole numbers: the order in levels and the degree of the trend. `NULL` for the
-#'   choice of [pic_order()], on the rows of the first test, among 1 to 6 lags (fewer in short
+#'   choice of [pic_order()], on the sample of the first test, among 1 to 6 lags (fewer in short
 #'   samples) and degrees -1 to 1.
 #' @param prior_odds Positive numbers: the prior odds on the hypotheses, one for all or one for
 #'   each. Raise them when you search many: the paper quotes Jeffreys's 0.7 times their number.
 #' @param start A date or row number: the tests are made on the data up to it, and again after each
-#'   later row. `NULL` for one test on all the data.
-#' @return A data frame with `hypothesis`, `time` (the last row used), `restrictions` (beyond those
-#'   of `given`), `log_odds`, `odds` and `probability`. It has a `plot()` method.
+#'   later observation. `NULL` for one test on all the data.
+#' @return A data frame with `hypothesis`, `time` (the last period used), `restrictions` (beyond
+#'   those of `given`), `log_odds`, `odds` and `probability`. It has a `plot()` method.
 #' @inherit pic_order references
 #' @examples
 #' y <- log(us_macro[, c("m1", "gdp", "unemployment")])

@@ -21,9 +21,10 @@
 #'
 #' @param fit A fit from [cointbma()]. It may have `draws = 0`.
 #' @param rank A whole number, or `NULL` for the most probable rank.
-#' @param normalize The names of the variables to normalise on, one for each relation, or the matrix
-#'   \eqn{c} of [prior_warne()]. `NULL` for that prior's own, or else the first variables that will
-#'   do. Relations that [beta_linear()] identifies stay as it writes them, and need `NULL`.
+#' @param normalize Character or a matrix: the variables to normalise on, one for each relation, or
+#'   the matrix \eqn{c} of [prior_warne()]. `NULL` for that prior's own, or else the first variables
+#'   that will do. Relations that [beta_linear()] identifies stay as it writes them, and need
+#'   `NULL`.
 #' @return A data frame with `parameter` (`"beta"`, `"alpha"`, `"Pi"`, `"Gamma1"`, ..., `"C"` and
 #'   `"Sigma"`), `equation`, `variable` and `estimate`. Relations are called `"relation 1"` and so
 #'   on: they are the equations of `beta`, and the variables of `alpha`.

@@ -21,7 +21,7 @@ observed_values <- function(fit, horizon, given) {
   values <- t(rbind(utils::tail(data$y, skipped), data[["ragged"]]))
   if (length(values) > 0 && has_volatility(fit)) {
     warn(
-      "Under stochastic volatility, forecasts do not use the values after the last complete period.",
+      "Under stochastic volatility, forecasts do not use values after the last complete period.",
       "Fit with `volatility = \"adaptive\"` to condition on them."
     )
   }

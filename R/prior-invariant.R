@@ -2,14 +2,14 @@
 #'
 #' A proper prior under which results do not change when the series are rescaled, reordered or
 #' linearly recombined, nor (apart from the case `"none"`) when they are shifted. Its marginal
-#' likelihood is exact, and its two tightness settings are averaged over. It was the default in
-#' version 0.1.0, and is the prior for stochastic volatility and the papers' estimators. The present
-#' default, [prior_reverting()], finds the rank more often.
+#' likelihood is exact, and its two tightness settings are averaged over. It is the prior for
+#' stochastic volatility and for the papers' estimators. The default, [prior_reverting()], finds the
+#' rank more often.
 #'
 #' @details
-#' Write the model as \eqn{Z_0 = Z_1 \Pi + Z_2 \Phi + E}, with \eqn{T} rows and \eqn{n} series:
-#' \eqn{Z_0} holds the differences, \eqn{Z_1} the lagged levels and restricted terms, and \eqn{Z_2}
-#' everything else.
+#' Write the model as \eqn{Z_0 = Z_1 \Pi + Z_2 \Phi + E}, with \eqn{T} observations and \eqn{n}
+#' series: \eqn{Z_0} holds the differences, \eqn{Z_1} the lagged levels and restricted terms, and
+#' \eqn{Z_2} everything else.
 #'
 #' * The scale \eqn{S} is the residual covariance of the least-squares fit of the differences on a
 #'   constant, the seasonals, `exog` and the lagged levels. Like the scale of a Minnesota prior,
@@ -24,19 +24,19 @@
 #'   uniform, as in Strachan and van Dijk (2004), but in units of the innovations.
 #' * A variable in `long_run_exog` is treated like a level, with the mean square of its differences
 #'   in place of \eqn{S}. After a break, the new coefficients have the same prior as the old, and
-#'   are measured from the break's row.
-#' * Except in the case `"none"`, levels are measured from their first row. All results are reported
-#'   in the units and origin of the data.
+#'   are measured from the date of the break.
+#' * Except in the case `"none"`, levels are measured from their first observation. All results are
+#'   reported in the units and origin of the data.
 #'
 #' Every pair of `loading` and `short_run` has equal prior weight.
 #' `model_probs(fit, by = c("loading", "short_run"))` shows their posterior. If nearly all of it is
 #' at one end of the grid, extend the grid at that end.
 #'
-#' @param loading Positive numbers. The typical speed of adjustment towards equilibrium per period.
-#' @param short_run Positive numbers. The typical size of the first lagged difference's
+#' @param loading Positive numbers: the typical speed of adjustment towards equilibrium per period.
+#' @param short_run Positive numbers: the typical size of the first lagged difference's
 #'   coefficients; later lags are shrunk more.
-#' @param scale A positive definite matrix, or `NULL` to estimate it. The prior mean of the
-#'   innovations' covariance. If it has names, they are matched to the series.
+#' @param scale A positive definite matrix, or `NULL` to estimate it: the prior mean of the errors'
+#'   covariance. If it has names, they are matched to the series.
 #' @param space A [space_near()], or `NULL` for a uniform prior on the cointegrating space.
 #' @return A prior, for the `prior` argument of [cointbma()].
 #' @examples

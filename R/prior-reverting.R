@@ -37,13 +37,13 @@
 #' [cointbma_methods]. A call that names no prior and asks for another method or sampler, or for
 #' stochastic volatility, uses [prior_invariant()], and its print says so.
 #'
-#' @param loading Numbers between 0 and 2, or `NULL` to suit the sample's length. The share of its
+#' @param loading Numbers between 0 and 2, or `NULL` to suit the sample's length: the share of its
 #'   gap that a relation closes each period. The gap's half-life is about `0.7 / loading` periods.
-#' @param spread Numbers from 0.01 up. The typical distance of \eqn{\Pi} from its centre, as a
+#' @param spread Numbers from 0.01 up: the typical distance of \eqn{\Pi} from its centre, as a
 #'   multiple of `loading`.
-#' @param short_run Positive numbers. The typical distance of the first lagged difference's
+#' @param short_run Positive numbers: the typical distance of the first lagged difference's
 #'   coefficients from their mean; later lags are shrunk more.
-#' @param persistence Numbers from -1 to 1. The prior mean of each difference's coefficient on its
+#' @param persistence Numbers from -1 to 1: the prior mean of each difference's coefficient on its
 #'   own first lag.
 #' @inheritParams prior_invariant
 #' @return A prior, for the `prior` argument of [cointbma()].

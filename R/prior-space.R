@@ -12,8 +12,8 @@
 #' invariance is kept, and in those of the data for the others. Deterministic terms in the relations
 #' stay free.
 #'
-#' `model_probs(fit, by = "tau")` shows the posterior of \eqn{\tau}. Evidence that is exact under
-#' the uniform prior stays exact.
+#' `model_probs(fit, by = "tau")` shows the posterior of \eqn{\tau}. A marginal likelihood that is
+#' exact under the uniform prior stays exact.
 #'
 #' @section Departures from the paper:
 #' * The density has \eqn{P_\tau^{-2}}, where the paper's equation (16) has \eqn{P_\tau^{-1}}.

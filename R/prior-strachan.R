@@ -10,17 +10,18 @@
 #' the coefficients of each regressor outside the relations are \eqn{N(0, \Sigma /}
 #' `precision`\eqn{)}.
 #'
-#' **2004.** \eqn{\Sigma} has the diffuse prior \eqn{|\Sigma|^{-(n+1)/2}}, so the log evidence is
-#' known up to a constant that all models share. Given an orthonormal \eqn{\beta}, each column of
-#' \eqn{\alpha} is \eqn{N(0, \Sigma /} `precision`\eqn{)}. The evidence is exact for unrestricted
-#' models of the case `"none"` and for those of rank 1. [cointbma_methods] says when it is
-#' simulated.
+#' **2004.** \eqn{\Sigma} has the diffuse prior \eqn{|\Sigma|^{-(n+1)/2}}, so the log marginal
+#' likelihood is known up to a constant that all models share. Given an orthonormal \eqn{\beta},
+#' each column of \eqn{\alpha} is \eqn{N(0, \Sigma /} `precision`\eqn{)}. The marginal likelihood is
+#' exact for unrestricted models of the case `"none"` and for those of rank 1. [cointbma_methods]
+#' says when it is simulated.
 #'
 #' **2008.** \eqn{\Sigma} is inverse Wishart. \eqn{\Pi = \alpha^* \beta^{*\prime}}, where the
 #' elements of \eqn{\beta^*} are \eqn{N(0, 1/n)} and each column of \eqn{\alpha^*} is
-#' \eqn{N(0, \Sigma /} `precision`\eqn{)}. The evidence is simulated at every rank above 0.
-#' Relations that are known, or have restrictions of their own ([beta_blocks()], [beta_linear()]),
-#' are outside that paper. Their loadings are normal given \eqn{\beta}, as in 2004.
+#' \eqn{N(0, \Sigma /} `precision`\eqn{)}. The marginal likelihood is simulated at every rank above
+#' 0. Relations that are known, or have restrictions of their own ([beta_blocks()],
+#' [beta_linear()]), are outside that paper. Their loadings are normal given \eqn{\beta}, as in
+#' 2004.
 #'
 #' For each paper's probabilities of the models, set `model_prior` in [cointbma()] as well.
 #'

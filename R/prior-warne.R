@@ -12,9 +12,10 @@
 #' * Unrestricted deterministic terms, seasonals and `exog` are flat. Pass a broken trend such as
 #'   Warne's as `exog`.
 #'
-#' The evidence is exact when \eqn{\beta} has as many rows to estimate as there are series that
-#' adjust, as in the paper's unrestricted models, and at rank 1 if it has more. The paper simulates
-#' it at every reduced rank; `method = "chib"` does that too. See [cointbma_methods].
+#' The marginal likelihood is exact when \eqn{\beta} has as many rows to estimate as there are
+#' series that adjust, as in the paper's unrestricted models, and at rank 1 if it has more. The
+#' paper simulates it at every reduced rank; `method = "chib"` does that too. See
+#' [cointbma_methods].
 #'
 #' The lag probabilities at full rank of the paper's Corollary 1 are `model_probs(fit, by = "lags")`
 #' for a fit whose `rank` is the number of series. The joint probabilities of its Table 3 are
@@ -29,10 +30,11 @@
 #' * The paper has no restricted terms. Here a restricted constant or trend is one more row of
 #'   \eqn{\beta}.
 #' * For over-identified relations the paper's prior, \eqn{|\beta'\beta|^{-n/2}}, has an unknown
-#'   constant, so it cannot weigh the restrictions. Under [beta_linear()] each relation, or each set
-#'   that shares parameters, is instead uniform within its restrictions, which makes \eqn{\psi}
-#'   Cauchy. Above rank 1, restrictions that merely identify \eqn{\beta} therefore change the
-#'   evidence and the posterior a little. To normalise without doing so, use `normalize`.
+#'   constant, so it gives no probability for the restrictions. Under [beta_linear()] each relation,
+#'   or each set that shares parameters, is instead uniform within its restrictions, which makes
+#'   \eqn{\psi} Cauchy. Above rank 1, restrictions that merely identify \eqn{\beta} therefore change
+#'   the marginal likelihood and the posterior a little. To normalise without doing so, use
+#'   `normalize`.
 #' * A diagonal element of \eqn{\Sigma} has \eqn{q - n + 1} degrees of freedom, not \eqn{q}.
 #'
 #' @param loading Positive numbers: \eqn{\lambda_\alpha}. Several values are averaged over.
@@ -40,15 +42,15 @@
 #'   Villani's flat prior on the lags.
 #' @param decay A number, 0 or more: \eqn{\lambda_l}, how fast later lags are shrunk.
 #' @param scale A positive definite matrix \eqn{A}, or a number that multiplies the identity. 0
-#'   gives the diffuse prior \eqn{|\Sigma|^{-(n+1)/2}}, under which the log evidence is known up to
-#'   a constant that all models share.
+#'   gives the diffuse prior \eqn{|\Sigma|^{-(n+1)/2}}, under which the log marginal likelihood is
+#'   known up to a constant that all models share.
 #' @param df A number above \eqn{n - 1}: \eqn{q}. `NULL` for \eqn{n + 2}.
-#' @param normalize The matrix \eqn{c} of the normalisation \eqn{\beta = c + c_\perp \Psi}, with a
-#'   row for each series, or the names of the series to normalise on. Rank \eqn{r} uses the first
-#'   \eqn{r} columns or names. It does not change the prior or the posterior, only the coordinates
-#'   of Warne's samplers, Chib's estimator, [posterior_mode()] and [marginal_posterior()]. With
-#'   `NULL`, and for ranks or restrictions that it does not suit, the samplers and the estimator use
-#'   coordinates centred on the posterior mode.
+#' @param normalize A matrix, character or `NULL`: the \eqn{c} of the normalisation \eqn{\beta = c +
+#'   c_\perp \Psi}, with a row for each series, or the names of the series to normalise on. Rank
+#'   \eqn{r} uses the first \eqn{r} columns or names. It does not change the prior or the posterior,
+#'   only the coordinates of Warne's samplers, Chib's estimator, [posterior_mode()] and
+#'   [marginal_posterior()]. With `NULL`, and for ranks or restrictions that it does not suit, the
+#'   samplers and the estimator use coordinates centred on the posterior mode.
 #' @param space A [space_near()], or `NULL` for a uniform prior on the cointegrating space.
 #' @return A prior, for the `prior` argument of [cointbma()].
 #' @references

@@ -1,7 +1,8 @@
 #' How model probabilities depend on the prior
 #'
-#' Weighs a fit's models again at every combination of the given values of its prior's settings.
-#' Warne (2006) finds the rank sensitive to them, so look before you report one.
+#' Computes the probabilities of a fit's models again at every combination of the given values of
+#' its prior's settings. Warne (2006) finds the rank sensitive to them, so look before you report
+#' one.
 #'
 #' @details
 #' The data, the models, their prior probabilities, `method` and the seed stay as in `fit`. So do

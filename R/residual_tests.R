@@ -63,7 +63,7 @@ residual_tests.cointbma_johansen <- function(fit, portmanteau = NULL, lm = 4, ar
   df <- tests$df[1] + n * (n - 1L - fit$rank)
   if (df != tests$df[1] && df > 0 && !is.na(tests$statistic[1])) {
     attr(tests, "notes") <- c(attr(tests, "notes"), sprintf(
-      "The portmanteau test has the degrees of freedom of the package vars. %s and a p-value of %s.",
+      "The portmanteau test has the degrees of freedom that vars uses. %s and a p-value of %s.",
       sprintf("Allowing for rank %d gives %d", fit$rank, df),
       format_p_value(stats::pchisq(tests$statistic[1], df, lower.tail = FALSE), 3L)
     ))

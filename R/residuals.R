@@ -20,7 +20,7 @@
 #' @return `fitted()` and `residuals()`: a data frame with `variable`, `time`, `mean`, `median`,
 #'   `sd`, `lower` and `upper`, series by series. `fitted()` adds `observed`.
 #'
-#'   `nobs()`: the number of periods that the models explain, which is the rows of the data less
+#'   `nobs()`: the number of periods that the models explain, which is the length of the data less
 #'   the largest lag order, and less any that are left out or need a missing value.
 #'
 #'   `plot()`: a ggplot.

@@ -14,7 +14,7 @@
 #' @param x A fit from [cointbma()], or from [johansen()] with a `rank`.
 #' @param impulse,response Character: the names of series, or `NULL` for all.
 #' @param n.ahead A whole number: the last period.
-#' @param ortho `TRUE` for Cholesky shocks in the order of the data, or `FALSE` for unit forecast
+#' @param ortho `TRUE` or `FALSE`: Cholesky shocks in the order of the data, or unit forecast
 #'   errors.
 #' @param cumulative `TRUE` or `FALSE`: whether to cumulate the responses.
 #' @param boot `TRUE` or `FALSE`: whether to give bands.

@@ -14,7 +14,7 @@
 #' whose error is as large as the rate's, at the prior's loosest `short_run`. The loadings' span is
 #' uniform over all the equations, and each loading keeps its prior variance.
 #'
-#' Every model of the fit is weighed with the added terms, by the bridge sampling of
+#' Every model's marginal likelihood with the added terms is found by the bridge sampling of
 #' [volatility_stochastic()] with the chain lengths of the fit. Having the terms has a prior
 #' probability of one half. At a threshold that the rate never nears they do nothing, so the data
 #' cannot rule them out there: evidence against a transition is seldom strong. A model with no
@@ -39,7 +39,7 @@
 #' @return A list of class `cointbma_smooth_transition`:
 #' * `probability_zero`: the posterior probability that the added terms are all zero;
 #' * `error`: its numerical standard error, given the probabilities of a trap;
-#' * `log_bayes_factor`: the evidence for the added terms against none;
+#' * `log_bayes_factor`: the log Bayes factor for the added terms against none;
 #' * `threshold`: a data frame of its `mean`, `median`, `sd`, `lower` and `upper`, in per cent, and
 #'   `threshold_draws`;
 #' * `terms`: the same summaries of the added coefficients, by `block`, `variable` and `lag`. Those

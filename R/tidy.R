@@ -13,15 +13,16 @@ generics::glance
 #' @param x A fit from [cointbma()].
 #' @param conf.int `TRUE` or `FALSE`: whether to give equal-tailed posterior intervals.
 #' @param conf.level A number between 0 and 1: the probability inside them.
-#' @param ... Ignored.
+#' @param ... Not used.
 #' @return `tidy()`: a data frame with a row for each row of [coef.cointbma()], and the columns
 #'   `term` (such as `Pi[gdp,consumption]`), `parameter`, `equation`, `variable`, `estimate` (the
 #'   posterior mean), `std.error` (the posterior standard deviation), `conf.low`, `conf.high` and
 #'   `inclusion`.
 #'
 #'   `glance()`: a data frame of one row. `rank`, `lags` and `deterministic` are each the most
-#'   probable value, and `rank_posterior` is that rank's probability. `log_evidence` is that of the
-#'   whole set, and `error` its numerical error. `series`, `models`, `draws` and `nobs` are counts.
+#'   probable value, and `rank_posterior` is that rank's probability. `log_evidence` is the log
+#'   marginal likelihood of the whole set, and `error` its numerical error. `series`, `models`,
+#'   `draws` and `nobs` are counts.
 #' @examples
 #' fit <- cointbma(log(us_macro[, c("consumption", "gdp")]), lags = 1:2, seed = 1)
 #' head(tidy(fit))

@@ -2,7 +2,7 @@
 #'
 #' Eight series in levels, from 1959 Q1 to 2009 Q3, as published in December 2009.
 #'
-#' @format A quarterly [ts] with 203 rows and these columns:
+#' @format A quarterly [ts] with 203 observations and these columns:
 #' \describe{
 #'   \item{gdp}{Real gross domestic product.}
 #'   \item{consumption}{Real personal consumption expenditure.}

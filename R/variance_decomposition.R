@@ -19,11 +19,12 @@
 #' @param variable Character, or column numbers: the series to report. `NULL` for all. For
 #'   combinations of series, a named list of weights, such as
 #'   `list(ratio = c(consumption = 1, gdp = -1))`.
-#' @param group `TRUE` to report all permanent shocks as one group and all transitory shocks as
-#'   another, or `FALSE` for each shock. `NULL` groups them if the draws differ in rank, or if
-#'   `shock` is `"permanent"` or `"transitory"`.
-#' @param rescale `TRUE` to divide each shock's part by the sum of the parts, or `FALSE` to divide
-#'   it by the variance, as Pesaran and Shin do. It matters only for correlated shocks.
+#' @param group `TRUE`, `FALSE` or `NULL`: whether to report all permanent shocks as one group and
+#'   all transitory shocks as another. `NULL` groups them if the draws differ in rank, or if `shock`
+#'   is `"permanent"` or `"transitory"`.
+#' @param rescale `TRUE` or `FALSE`: whether to divide each shock's part by the sum of the parts.
+#'   Otherwise it is divided by the variance, as Pesaran and Shin do. It matters only for correlated
+#'   shocks.
 #' @param type A string: plot the mean shares `"stacked"`, or each share with its `"bands"`.
 #' @inheritParams impulse_response
 #' @return A data frame with `shock`, `variable`, `horizon`, `mean`, `median`, `sd`, `lower` and

@@ -22,7 +22,7 @@
 #' `volatility_stochastic()` extends [prior_invariant()]. That prior's \eqn{\Sigma} becomes the
 #' covariance at the average of \eqn{h_t} and \eqn{A_t} over the sample, and all else stays. So the
 #' cointegrating space is uniform, the tightness is averaged over, and as `sd_step` and `slope_step`
-#' go to zero the evidence becomes that of constant volatility.
+#' go to zero the marginal likelihood becomes that of constant volatility.
 #'
 #' \eqn{A_t} acts on errors that are standardised by the Cholesky factor of the prior's scale. The
 #' covariances of the steps are inverse Wishart, such that each variance is distributed as
@@ -47,7 +47,7 @@
 #'   [prior_invariant()], where the paper has one for each series. They agree in the case `"none"`.
 #' * Savage-Dickey ratios are not the default; see below.
 #'
-#' @section The evidence:
+#' @section Marginal likelihoods:
 #' Given the volatility, the loadings' span and the tightness, all coefficients integrate out.
 #' `method = "auto"` or `"bridge"` uses this to compare each model with the best, by bridge sampling
 #' over the volatility's paths, which are alike in all models that fit. The size of a Bayes factor
@@ -59,11 +59,12 @@
 #' its volatility is quite unlike the best model's.
 #'
 #' That model's own marginal likelihood is found by a bridge to an approximation of its posterior
-#' or, where that is too far off, by annealing to constant volatility. So `log_evidence` can be
-#' compared with that of any fit to the same rows. This adds an error that all models share. It
-#' cancels from their probabilities, and the printed fit states it. An `offset` that is not tiny
-#' beside the shocks' variances spoils the comparison: it lowers the log evidence by about
-#' `log(1 + offset / variance) / 2` for each series and period.
+#' or, where that is too far off, by annealing to constant volatility. So `log_evidence`, its
+#' logarithm, can be compared with that of a fit with constant volatility to the same observations.
+#' This adds an error that all models share. It cancels from their probabilities, and the printed
+#' fit states it. An `offset` that is not tiny beside the shocks' variances spoils the comparison:
+#' it lowers the log marginal likelihood by about `log(1 + offset / variance) / 2` for each series
+#' and period.
 #'
 #' `method = "savage_dickey"` compares each model with the one that has no coefficients, as the
 #' paper does. Those ratios, and their standard errors, are unreliable when Bayes factors are large,
@@ -71,7 +72,7 @@
 #'
 #' Comparisons run on threads or, under a [future::plan()], on its workers, with identical results.
 #' The draws come from `chains` (default 2) chains for each model; see [volatility_diagnostics()].
-#' They hold every path: `draws` times the rows times \eqn{n (n + 1) / 2} numbers.
+#' They hold every path: `draws` times the observations times \eqn{n (n + 1) / 2} numbers.
 #'
 #' @param sd_step A positive number: the typical change in a log standard deviation per period.
 #' @param slope_step A positive number: the typical change per period in an element of \eqn{A_t},
@@ -81,7 +82,7 @@
 #'   where a series stands still. For `volatility_stochastic()` it is a share of the prior's scale.
 #' @param thin A whole number: the sweeps of the sampler for each draw that is kept.
 #' @param training A number between 0 and 1: the share of the sample that centres the prior. These
-#'   rows stay in the sample.
+#'   observations stay in the sample.
 #' @return Settings for the `volatility` argument of [cointbma()].
 #' @references
 #' Del Negro, M. and Primiceri, G. E. (2015). Time varying structural vector autoregressions and

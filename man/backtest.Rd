@@ -31,8 +31,8 @@ before it, and the last origin the last period but one.}
 \item{horizon}{A whole number: forecasts are scored from 1 to this many periods ahead, as far as
 the data go.}
 
-\item{window}{A whole number: the most rows in each fit, lags included, for a rolling window.
-\code{NULL} for a window that expands.}
+\item{window}{A whole number: the most observations in each fit, lags included, for a rolling
+window. \code{NULL} for a window that expands.}
 
 \item{level}{A number between 0 and 1: the probability inside the bands.}
 
@@ -69,13 +69,10 @@ forecasts against what happened next.
 }
 \section{What each origin knows}{
 
-Models, orders, ranks and the scales of priors all come from the rows up to the origin. The one
-exception is \code{exog}, whose values in the periods forecast count as known. That suits dummies; lag
-anything else by \code{horizon} first. A column of \code{exog} that is constant over an origin's sample,
-like a dummy for a later event, is left out at that origin.
-
-\code{\link[=spec_bma]{spec_bma()}} allows missing values inside \code{y}, and the other forecasters do not. A forecast is
-left out if it needs such a value as a lag, or reaches or passes its date.
+Models, orders, ranks and the scales of priors all come from the observations up to the origin.
+The one exception is \code{exog}, whose values in the periods forecast count as known. That suits
+dummies; lag anything else by \code{horizon} first. A column of \code{exog} that is constant over an
+origin's sample, like a dummy for a later event, is left out at that origin.
 }
 
 \section{Scores}{
@@ -105,10 +102,10 @@ thinner than those of \code{\link[=spec_bma]{spec_bma()}}.
 
 \section{Your own forecaster}{
 
-A function in \code{models} is called as \code{f(y, horizon)}, with the rows up to the origin as a matrix,
-which is a \code{ts} if they are dated by period. If it has arguments named \code{exog} or \code{future_exog},
-it gets those matrices too. \code{horizon} shrinks at the last origins, where the data run out. R's
-generator is seeded for each origin. The function returns one of these:\tabular{lll}{
+A function in \code{models} is called as \code{f(y, horizon)}, with the observations up to the origin as a
+matrix, which is a \code{ts} if they are dated by period. If it has arguments named \code{exog} or
+\code{future_exog}, it gets those matrices too. \code{horizon} shrinks at the last origins, where the data
+run out. R's generator is seeded for each origin. The function returns one of these:\tabular{lll}{
    Result \tab Size \tab Scores \cr
    A matrix of forecasts \tab \code{horizon} by series \tab \code{rmse} \cr
    \code{list(mean, sd)} \tab both \code{horizon} by series \tab All but the joint log score \cr

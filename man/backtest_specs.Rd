@@ -96,9 +96,9 @@ Each describes a way to forecast, which \code{\link[=backtest]{backtest()}} appl
 \details{
 \itemize{
 \item \code{spec_bma()} calls \code{\link[=cointbma]{cointbma()}} and forecasts from its draws. Adaptive weights are estimated
-afresh at each origin. Any \code{weights} need one value for each row that the backtest uses, oldest
-first, and they and \code{leave_out} are cut to each sample. Dates in \code{breaks} are considered
-only once the sample has passed them.
+afresh at each origin. Any \code{weights} need one value for each observation that the backtest
+uses, oldest first, and they and \code{leave_out} are cut to each sample. Dates in \code{breaks} are
+considered only once the sample has passed them.
 \item \code{spec_bvar()} is the hierarchical Bayesian VAR of Giannone, Lenza and Primiceri (2015), in
 levels with a constant. It has a Minnesota prior, a sum-of-coefficients prior and a dummy
 initial observation, and averages over the tightness of each with the paper's hyperpriors. The
@@ -106,7 +106,7 @@ prior's scale for each series is the residual variance of its own autoregression
 paper estimates that too. The dummy observations use the mean of the \code{lags} initial values.
 Seasonal dummies and \code{exog} have diffuse priors.
 \item \code{spec_pic()} forecasts from the best Bayes model at each origin; see \code{\link[=pic_evolve]{pic_evolve()}}.
-\item \code{spec_var()} is a least-squares VAR(p) + Tr(r) in levels.
+\item \code{spec_var()} is a least-squares VAR in levels with a polynomial trend.
 \item \code{spec_minnesota()} is that VAR with independent normal priors centred on random walks, and a
 flat prior for the other terms. In equation \eqn{i}, lag \eqn{l} of series \eqn{j} has the
 prior standard deviation \code{tightness * cross * s[i] / (s[j] * l^decay)}, without \code{cross} for own

@@ -31,8 +31,8 @@ How many times better the models that meet a condition predict the data than the
 is the posterior odds divided by the prior odds.
 }
 \details{
-The evidence of each side is the average over its models, weighted by their prior probabilities.
-The total prior probability of each side does not matter.
+The marginal likelihood of each side is the average over its models, weighted by their prior
+probabilities. The total prior probability of each side does not matter.
 
 Without \code{against}, the alternative is every other model in the set. A condition that is \code{NA} for
 a model is not met. Unless a condition names \code{rank}, the two sides are compared at the ranks that

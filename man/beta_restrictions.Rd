@@ -60,21 +60,22 @@ Write each relation as a one-sided formula in the names of the series, such as
 by name, and a series that is not named has coefficient zero. A matrix without row names needs a
 row for each series, in order, and then one for each of \code{long_run_exog}.
 
-The names \code{const} and \code{trend} stand for the restricted deterministic terms; the trend is the row
-number. A term that is not named stays free, so write \code{0 * trend} to exclude the trend. A
+The names \code{const} and \code{trend} stand for the restricted deterministic terms; the trend counts the
+periods. A term that is not named stays free, so write \code{0 * trend} to exclude the trend. A
 relation that ties a term to the series, such as \code{~ a - b - 0.01 * trend}, can hold only under
 the case that restricts that term; under the others the model is impossible and is left out.
 }
 
-\section{Evidence}{
+\section{Marginal likelihoods}{
 
-The evidence is exact for \code{beta_in()}. It is exact for \code{beta_known()} too, unless the known
-relations have a break or a restricted term of their own to estimate. Otherwise it is simulated,
-and \code{\link[=model_table]{model_table()}} shows its standard error. In the simulated models each block's space is
-uniform, and the loadings are normal given \eqn{\beta}. They are normal for known relations
-too. So \code{beta_in()} and \code{beta_known()} with the same vectors, at the rank where they state one
-hypothesis, still differ in their prior and their evidence. Use one of them in a set. Likewise, a
-\code{beta_linear()} that merely identifies two or more relations is not the prior of \code{beta_free()}.
+The marginal likelihood is exact for \code{beta_in()}. It is exact for \code{beta_known()} too, unless the
+known relations have a break or a restricted term of their own to estimate. Otherwise it is
+simulated, and \code{\link[=model_table]{model_table()}} shows its standard error. In the simulated models each block's
+space is uniform, and the loadings are normal given \eqn{\beta}. They are normal for known
+relations too. So \code{beta_in()} and \code{beta_known()} with the same vectors, at the rank where they
+state one hypothesis, still differ in their prior and their marginal likelihood. Use one of them
+in a set. Likewise, a \code{beta_linear()} that merely identifies two or more relations is not the
+prior of \code{beta_free()}.
 }
 
 \examples{

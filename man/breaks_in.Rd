@@ -17,15 +17,15 @@ breaks_in(
 change, and \code{"mean"}, where their constant and any trend change. Under the case \code{"none"}, a
 break in the mean adds a constant to the second regime.}
 
-\item{at}{\code{TRUE} for every admissible date, or the dates to consider, written as in
-\link{cointbma_input}; whole numbers are rows of \code{y}.}
+\item{at}{\code{TRUE}, dates or row numbers: the dates to consider, written as in \link{cointbma_input}.
+\code{TRUE} is every admissible date.}
 
 \item{change_deterministic}{\code{TRUE} or \code{FALSE}: whether the relations may also gain or lose a
 deterministic term at the break. The case can then switch between \code{"none"} and
 \code{"restricted_const"}, or between \code{"const"} and \code{"restricted_trend"}, if both are in the set.}
 
-\item{min_rows}{A whole number: the fewest rows that each regime must explain. \code{NULL} for the
-number of series plus 2 in a search, and for 1 at chosen dates.}
+\item{min_rows}{A whole number: the fewest observations that each regime must explain. \code{NULL} for
+the number of series plus 2 in a search, and for 1 at chosen dates.}
 
 \item{change_beta}{\code{TRUE} or \code{FALSE}: whether a break in the relation may also lead from one
 hypothesis in \code{beta} to another, such as from \code{\link[=beta_free]{beta_free()}} to \code{\link[=beta_in]{beta_in()}}. Those two are the

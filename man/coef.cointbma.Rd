@@ -3,7 +3,7 @@
 \name{coef.cointbma}
 \alias{coef.cointbma}
 \alias{plot.cointbma_coef}
-\title{Coefficients averaged over models}
+\title{VECM coefficients averaged over models}
 \usage{
 \method{coef}{cointbma}(object, level = 0.9, threads = NULL, ...)
 

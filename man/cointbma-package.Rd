@@ -3,12 +3,162 @@
 \docType{package}
 \name{cointbma-package}
 \alias{cointbma-package}
-\title{cointbma: Bayesian Model Averaging for Cointegrated Vector Autoregressions}
+\title{A guide to cointbma}
 \description{
-Gives the posterior probability of every combination of cointegrating rank, lag order, deterministic terms, restrictions, exogeneity and breaks in a vector error correction model, and averages forecasts and impulse responses over them. Under the default prior the evidence of each model is computed exactly, without a Markov chain. Also has the priors, samplers and stochastic volatility model of Strachan and van Dijk (2004, 2008) and Warne (2006), the posterior information criterion of Phillips (1992), the exogeneity analysis of Steel and Richard (1989), maximum likelihood estimation, and backtests.
+A Johansen analysis settles on one vector error correction model (VECM): one rank, lag order and
+deterministic case. cointbma gives each such model a posterior probability, and averages
+estimates, forecasts and impulse responses over them. It also runs the classical analysis, for
+comparison. This page lists the functions by task; \code{vignette("cointbma")} works through an
+example.
+}
+\section{Read data and write a report}{
+
+\itemize{
+\item \code{\link[=read_series]{read_series()}} reads a CSV or Excel file. \link{cointbma_input} has the rules for dates and
+missing values, and \link{us_macro} is the data set of the examples.
+\item \code{\link[=write_report]{write_report()}} goes from a file or a table to an HTML, PDF or Word document.
+\code{\link[=cointegration_report]{cointegration_report()}} runs its analysis alone.
+}
+}
+
+\section{Find the rank, lags and deterministic terms}{
+
+\itemize{
+\item \code{\link[=cointbma]{cointbma()}} fits the set of models. \link[=print.cointbma]{print()} and
+\link[=summary.cointbma]{summary()} show the result, and \link[=update.cointbma]{update()} fits again.
+\item \code{\link[=model_probs]{model_probs()}} gives the probability of each rank or other feature, \code{\link[=model_table]{model_table()}} that of
+each model, and \code{\link[=bayes_factor]{bayes_factor()}} compares two groups of models.
+\item \link[=subset.cointbma]{subset()} keeps the models that meet a condition, such as \code{rank == 1}.
+\item \code{\link[=compare_classical]{compare_classical()}} sets the trace test and the information criteria beside the
+probabilities.
+}
+}
+
+\section{Estimate the long-run relations}{
+
+\itemize{
+\item \code{\link[=cointegrating_vectors]{cointegrating_vectors()}} gives \eqn{\beta}, \code{\link[=cointegrating_loadings]{cointegrating_loadings()}} gives \eqn{\alpha}, and
+\code{\link[=cointegrating_space]{cointegrating_space()}} estimates the space that \eqn{\beta} spans.
+\item \code{\link[=equilibrium_errors]{equilibrium_errors()}} traces the relations over time. \code{\link[=half_life]{half_life()}} and
+\code{\link[=persistence_profile]{persistence_profile()}} say how fast they return to equilibrium.
+\item \link[=coef.cointbma]{coef()}, \link[=confint.cointbma]{confint()}, \link[=tidy.cointbma]{tidy()} and
+\link[=tidy.cointbma]{glance()} report the other coefficients and the fit as a whole.
+\link{cointbma_draws} hands the draws to other packages.
+\item \code{\link[=posterior_mode]{posterior_mode()}} and \code{\link[=marginal_posterior]{marginal_posterior()}} describe the posterior of one model.
+}
+}
+
+\section{Test economic hypotheses}{
+
+\itemize{
+\item \code{\link[=beta_in]{beta_in()}}, \code{\link[=beta_known]{beta_known()}}, \code{\link[=beta_blocks]{beta_blocks()}} and \code{\link[=beta_linear]{beta_linear()}} restrict the relations, and
+\code{\link[=beta_free]{beta_free()}} is the alternative.
+\item \code{\link[=exo_weak]{exo_weak()}}, \code{\link[=exo_strong]{exo_strong()}} and \code{\link[=exo_loadings]{exo_loadings()}} restrict the loadings, and \code{\link[=exo_none]{exo_none()}} is
+the alternative.
+\item \code{\link[=breaks_in]{breaks_in()}} allows a structural break in the relations.
+\item \code{\link[=series_tests]{series_tests()}} tests each series for stationarity, exclusion and weak exogeneity.
+\item \code{\link[=granger_causality]{granger_causality()}} asks whether some series help to predict others, and
+\code{\link[=price_discovery]{price_discovery()}} which of several prices leads.
+}
+}
+
+\section{Check the model}{
+
+\itemize{
+\item \code{\link[=model_checks]{model_checks()}} looks for faults in the data and in the set of models.
+\item \code{\link[=residual_tests]{residual_tests()}} and \code{\link[=predictive_checks]{predictive_checks()}} examine the \link[=fitted.cointbma]{residuals}.
+\item \code{\link[=explosive_share]{explosive_share()}} counts the explosive draws.
+\item \code{\link[=prior_sensitivity]{prior_sensitivity()}} shows how the probabilities depend on the prior.
+}
+}
+
+\section{Forecast}{
+
+\itemize{
+\item \link[=predict.cointbma]{predict()} forecasts levels or growth, also given a path for some series.
+\item \code{\link[=event_probability]{event_probability()}} gives the probability of an event such as a recession,
+\code{\link[=forecast_density]{forecast_density()}} whole densities, and \link[=simulate.cointbma]{simulate()} single paths.
+\item \code{\link[=backtest]{backtest()}} compares forecasters out of sample: \code{\link[=spec_bma]{spec_bma()}}, \code{\link[=spec_bvar]{spec_bvar()}},
+\code{\link[=spec_johansen]{spec_johansen()}}, \code{\link[=spec_minnesota]{spec_minnesota()}}, \code{\link[=spec_pic]{spec_pic()}}, \code{\link[=spec_var]{spec_var()}}, \code{\link[=spec_random_walk]{spec_random_walk()}} or your
+own. \code{\link[=backtest_joint]{backtest_joint()}}, \code{\link[=backtest_odds]{backtest_odds()}} and \code{\link[=backtest_ranks]{backtest_ranks()}} summarise it.
+}
+}
+
+\section{Trace shocks}{
+
+\itemize{
+\item \code{\link[=impulse_response]{impulse_response()}}, \code{\link[=response_density]{response_density()}} and \code{\link[=long_run_impact]{long_run_impact()}} give the effects of shocks.
+\item \code{\link[=variance_decomposition]{variance_decomposition()}}, \code{\link[=permanent_share]{permanent_share()}} and \code{\link[=historical_decomposition]{historical_decomposition()}} give their
+importance.
+\item \code{\link[=shock_restrictions]{shock_restrictions()}} identifies structural shocks by zeros and signs.
+}
+}
+
+\section{Run Johansen's analysis}{
+
+\itemize{
+\item \code{\link[=johansen]{johansen()}} has the rank tests, the maximum likelihood estimates and likelihood-ratio tests of
+restrictions. \link[=anova.cointbma_johansen]{anova()} tests one estimate against another, and
+\code{\link[=johansen_eigenvectors]{johansen_eigenvectors()}} lists all eigenvectors.
+\item \link{johansen_estimates}, \link{johansen_relations} and \link{johansen_dynamics} apply the functions above to
+its estimate.
+\item \code{\link[=companion_roots]{companion_roots()}}, \code{\link[=recursive_eigenvalues]{recursive_eigenvalues()}} and \code{\link[=constancy_tests]{constancy_tests()}} check it.
+\item \code{\link[=as_vec2var]{as_vec2var()}} and \link{vars_methods} connect to the package vars.
+}
+}
+
+\section{Choose a prior}{
+
+\itemize{
+\item \code{\link[=prior_reverting]{prior_reverting()}} is the default, and \code{\link[=prior_invariant]{prior_invariant()}} its relative that is centred on no
+adjustment. Neither depends on the units of the series.
+\item \code{\link[=prior_warne]{prior_warne()}}, \code{\link[=prior_strachan2004]{prior_strachan2004()}} and \code{\link[=prior_strachan2008]{prior_strachan2008()}} are the published priors.
+\link{cointbma_methods} has those papers' samplers and estimators of the marginal likelihood.
+\item \code{\link[=space_near]{space_near()}} centres a prior on the relations that theory suggests.
+\item \code{\link[=rgrassmann]{rgrassmann()}}, \code{\link[=dgrassmann]{dgrassmann()}} and \code{\link[=space_distance]{space_distance()}} draw and compare cointegrating spaces.
+}
+}
+
+\section{Allow for changing volatility}{
+
+\itemize{
+\item \link{cointbma_volatility} explains the default, which gives less weight to volatile periods and
+outliers. \code{\link[=volatility]{volatility()}} and \link[=weights.cointbma]{weights()} show what it found.
+\item \code{\link[=volatility_stochastic]{volatility_stochastic()}} and \code{\link[=volatility_strachan2008]{volatility_strachan2008()}} set up stochastic volatility, and
+\code{\link[=volatility_diagnostics]{volatility_diagnostics()}} checks its sampler.
+\item \code{\link[=log_rate]{log_rate()}}, \code{\link[=liquidity_trap]{liquidity_trap()}} and \code{\link[=smooth_transition]{smooth_transition()}} study an interest rate near its
+lower bound.
+}
+}
+
+\section{Choose models by Phillips's posterior information criterion}{
+
+\itemize{
+\item \code{\link[=pic_order]{pic_order()}} chooses lags, trend and rank, \code{\link[=pic_model]{pic_model()}} fits one model, and \code{\link[=pic_evolve]{pic_evolve()}}
+chooses afresh in each period.
+\item \code{\link[=pic_test]{pic_test()}} gives the odds on hypotheses from \code{\link[=pic_unit_root]{pic_unit_root()}}, \code{\link[=pic_noncausal]{pic_noncausal()}},
+\code{\link[=pic_no_comotion]{pic_no_comotion()}} and \code{\link[=pic_linear]{pic_linear()}}.
+}
+}
+
+\section{Test exogeneity in a single equation}{
+
+\itemize{
+\item \code{\link[=iv_exogeneity]{iv_exogeneity()}} is the Bayesian instrumental variables analysis of Steel and Richard (1989),
+and \code{\link[=iv_prior]{iv_prior()}} its prior.
+\item \code{\link[=iv_long_run]{iv_long_run()}} solves the equation for its steady state, and \code{\link[=iv_equations]{iv_equations()}} gives least
+squares fits for specification tests.
+}
+}
+
+\examples{
+y <- log(us_macro[, c("consumption", "gdp")])
+fit <- cointbma(y, draws = 1000, seed = 1)
+model_probs(fit)
+cointegrating_vectors(fit, rank = 1)
+predict(fit, horizon = 2)
 }
 \author{
 \strong{Maintainer}: The cointbma maintainers \email{maintainers@users.noreply.cointbma.example} [copyright holder]
 
 }
-\keyword{internal}

@@ -2,7 +2,7 @@
 % Please edit documentation in R/cointbma.R
 \name{cointbma}
 \alias{cointbma}
-\title{Average over cointegrated VARs}
+\title{Bayesian model averaging over VECMs}
 \usage{
 cointbma(
   y,
@@ -51,8 +51,8 @@ average over. \code{NULL} for none.}
 \item{exogeneity}{A restriction on the loadings, such as \code{\link[=exo_weak]{exo_weak()}}, or a named list of them.
 \code{NULL} for none.}
 
-\item{breaks}{\code{TRUE} to allow a break in the relations at any admissible date, dates or row
-numbers to allow it there, or a \code{\link[=breaks_in]{breaks_in()}}. \code{NULL} for none.}
+\item{breaks}{\code{TRUE}, dates, row numbers, a \code{\link[=breaks_in]{breaks_in()}} or \code{NULL}: where the relations may
+break. \code{TRUE} allows every admissible date, and \code{NULL} none.}
 
 \item{season}{A whole number, \code{"auto"} or \code{NULL}: the seasons in a year, for centred seasonal
 dummies. \code{NULL} means none. With quarterly or monthly dates, \code{"auto"} includes them if that
@@ -64,11 +64,12 @@ regressors, such as dummies.}
 
 \item{prior}{A prior for the parameters: \code{\link[=prior_reverting]{prior_reverting()}}, \code{\link[=prior_invariant]{prior_invariant()}},
 \code{\link[=prior_warne]{prior_warne()}}, \code{\link[=prior_strachan2004]{prior_strachan2004()}} or \code{\link[=prior_strachan2008]{prior_strachan2008()}}. If you name none but ask for
-stochastic volatility, or for a \code{method} or \code{sampler} that the first lacks, the second is used.}
+stochastic volatility, or for a \code{method} or \code{sampler} that the default lacks,
+\code{\link[=prior_invariant]{prior_invariant()}} is used.}
 
 \item{model_prior}{A string or a list of weights: the models' prior probabilities; see below.}
 
-\item{method}{A string: how the evidence is computed. \code{"auto"} is exact wherever that is
+\item{method}{A string: how marginal likelihoods are computed. \code{"auto"} is exact wherever that is
 possible; see \link{cointbma_methods}.}
 
 \item{draws}{A whole number: how many posterior draws to keep. 0 gives probabilities alone.}
@@ -92,7 +93,8 @@ unrestricted. Forecasts need its future levels.}
 \item{sampler}{A string: how the draws are made; see \link{cointbma_methods}.}
 
 \item{chains, burn_in, evidence_draws}{Whole numbers, or \code{NULL} for the method's own: the Markov
-chains for each model, the steps that each discards, and the draws behind simulated evidence.}
+chains for each model, the steps that each discards, and the draws behind a simulated marginal
+likelihood.}
 
 \item{time}{Character: the name of the column of dates, or the names of the columns that make up
 the date. \code{NULL} finds them, and \code{FALSE} says that there are none; see \link{cointbma_input}.}
@@ -108,18 +110,29 @@ span, as in \code{"2020Q1 to 2021Q2"}. Their values still serve as lags.}
 A fit of class \code{cointbma}: a plain list that \code{\link[=saveRDS]{saveRDS()}} can store.
 }
 \description{
-Gives the posterior probability of every combination of cointegrating rank, lag order,
-deterministic terms and, if asked, restrictions, exogeneity and breaks. It then draws parameters
-from the models in proportion to those probabilities. One model is a set of size one.
+Gives the posterior probability of every vector error correction model (VECM) in a set: each
+combination of cointegrating rank, lag order, deterministic terms and, if asked, restrictions,
+exogeneity and breaks. It then draws parameters from the models in proportion to those
+probabilities, so that forecasts and responses allow for uncertainty about the model. To fit a
+single model, give one \code{rank}, one value of \code{lags} and one \code{deterministic} case.
+}
+\details{
+A model's posterior probability is proportional to its prior probability times its \emph{marginal
+likelihood}: the density of the data, averaged over the prior of its parameters. The marginal
+likelihood is also called the evidence, as in the column \code{log_evidence} of \code{\link[=model_table]{model_table()}}.
+
+By default the prior is \code{\link[=prior_reverting]{prior_reverting()}}, observations from volatile periods get less weight
+(see \link{cointbma_volatility}), and the data decide whether there are seasonal dummies. The series
+may have missing values; see \link{cointbma_input}.
 }
 \section{The models}{
 
-Each model is a vector error correction model,
+Each model is a VECM,
 \deqn{\Delta y_t = \alpha \beta' y_{t-1} + \sum_{i=1}^{p-1} \Gamma_i \Delta y_{t-i} + C d_t +
 \epsilon_t,}
 with normal errors, whose covariance may differ between observations by a weight; see
 \link{cointbma_volatility}. All models in a set explain the same observations: those after the first
-\code{max(lags)}. The trend is the row number.\tabular{llll}{
+\code{max(lags)}. The trend counts the periods from the first observation.\tabular{llll}{
    \code{deterministic} \tab In the relations \tab Unrestricted \tab \code{ecdet} in urca \cr
    \code{"none"} \tab  \tab  \tab  \cr
    \code{"restricted_const"} \tab constant \tab  \tab \code{"const"} \cr
@@ -129,10 +142,10 @@ with normal errors, whose covariance may differ between observations by a weight
 }
 
 
-A model that the set holds twice counts once. At rank 0, \code{"restricted_const"} is \code{"none"} and
-\code{"restricted_trend"} is \code{"const"}; at full rank they are \code{"const"} and \code{"trend"}. At rank 0,
-restrictions on the relations or loadings, and breaks, mean nothing. Impossible models, such as
-a rank above the number of series that adjust, are left out.
+Some combinations describe the same model, which then counts once. At rank 0,
+\code{"restricted_const"} is \code{"none"} and \code{"restricted_trend"} is \code{"const"}; at full rank they are
+\code{"const"} and \code{"trend"}. At rank 0, restrictions on the relations or loadings, and breaks, mean
+nothing. Impossible models, such as a rank above the number of series that adjust, are left out.
 }
 
 \section{The models' prior}{
@@ -157,8 +170,8 @@ instead be in ascending order. A weight of zero is the same as leaving that valu
 \section{Limits}{
 
 A call is refused at once if it has more than 50 series, 60 lags, 10 million draws or 2 million
-models (5,000 if their evidence must be simulated), or if a result would take more than 8 GB.
-Forecasts and responses go up to 10,000 periods ahead.
+models (5,000 if their marginal likelihoods must be simulated), or if a result would take more
+than 8 GB. Forecasts and responses go up to 10,000 periods ahead.
 }
 
 \examples{
@@ -166,6 +179,7 @@ fit <- cointbma(log(us_macro[, c("consumption", "investment", "gdp")]), lags = 1
 fit
 }
 \seealso{
-\code{\link[=model_probs]{model_probs()}}, \code{\link[=cointegrating_vectors]{cointegrating_vectors()}}, \code{\link[=predict.cointbma]{predict.cointbma()}}, \code{\link[=impulse_response]{impulse_response()}}
-and \code{vignette("cointbma")}.
+\link{cointbma-package} for a guide to all functions; \code{\link[=model_probs]{model_probs()}},
+\code{\link[=cointegrating_vectors]{cointegrating_vectors()}}, \code{\link[=predict.cointbma]{predict.cointbma()}}, \code{\link[=impulse_response]{impulse_response()}} and
+\code{vignette("cointbma")}.
 }

@@ -68,16 +68,17 @@ The column \code{time} of a result is a \code{Date} if the data were dated by da
 
 \section{Missing values}{
 
-Rows before the first complete row and after the last are trimmed, with a message. In daily data,
-days with no values at all are left out as holidays. \code{NaN} and infinite values are errors.
+Observations before the first complete period and after the last are trimmed, with a message. In
+daily data, days with no values at all are left out as holidays. \code{NaN} and infinite values are
+errors.
 
 In \code{\link[=cointbma]{cointbma()}} and \code{\link[=johansen]{johansen()}}, an \code{NA} inside the sample costs only the observations that need
 it: its own period, and the \code{max(lags)} periods that have it as a lag. A message names the dates.
 Nothing is spliced, so no difference or lag reaches across the gap. A column that is missing in
-more than 40\% of the rows is an error. Stochastic volatility, \code{\link[=backtest]{backtest()}} and the PIC functions
-need complete data.
+more than 40\% of the periods is an error. Stochastic volatility, \code{\link[=backtest]{backtest()}} and the PIC
+functions need complete data.
 
-Where some series are published later than others, the sample ends with the last complete row,
+Where some series are published later than others, the sample ends with the last complete period,
 and \code{\link[=predict.cointbma]{predict.cointbma()}} takes the values after it as given.
 }
 
@@ -94,8 +95,8 @@ first period after the sample.
 
 \section{Seasons}{
 
-\code{season = 4} adds three centred dummies, counted from the first row used, as in urca.
-\code{season = TRUE} takes the period from the dates.
+\code{season = 4} adds three centred dummies, counted from the first observation, as in urca. \code{season = TRUE} takes the period from the dates. With quarterly or monthly dates, \code{\link[=cointbma]{cointbma()}} by default
+includes the dummies if they raise the marginal likelihood; \code{season = NULL} leaves them out.
 }
 
 \section{Naming a date}{
@@ -112,8 +113,8 @@ rows trimmed from the start.
 \section{What the data must satisfy}{
 
 With \eqn{n} series, largest lag order \eqn{p}, and \eqn{k} seasonals and exogenous variables,
-the sample needs at least \eqn{(n + 1)(p + 1) + k + 1} rows. The first \eqn{p} serve as lags. In
-the rest:
+the sample needs at least \eqn{(n + 1)(p + 1) + k + 1} observations. The first \eqn{p} serve as
+lags. In the rest:
 \itemize{
 \item No series may be constant, or an exact linear function of the other series, past values, a
 trend, the seasonals and \code{exog}. Give an identity's parts but not their total.

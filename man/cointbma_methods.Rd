@@ -2,12 +2,13 @@
 % Please edit documentation in R/engine-help.R
 \name{cointbma_methods}
 \alias{cointbma_methods}
-\title{Estimators of the evidence, and samplers}
+\title{Methods for marginal likelihoods, and samplers}
 \description{
 The arguments \code{method}, \code{sampler}, \code{chains}, \code{burn_in} and \code{evidence_draws} of \code{\link[=cointbma]{cointbma()}}. The
-defaults give exact evidence and nearly independent draws wherever that is possible. The other
-choices run the papers' own methods. Each answers for the prior of the fit, or is refused with
-the reason. \code{vignette("methods", package = "cointbma")} compares them.
+defaults give exact marginal likelihoods (the \emph{evidence} of \code{evidence_draws} and \code{log_evidence})
+and nearly independent draws wherever that is possible. The other choices run the papers' own
+methods. One that does not suit the fit's prior or models is refused, with the reason.
+\code{vignette("methods", package = "cointbma")} compares them.
 }
 \details{
 \code{\link[=prior_reverting]{prior_reverting()}} offers the methods \code{"auto"}, \code{"exact"} and \code{"importance"}, and the sampler
@@ -25,19 +26,18 @@ the reason. \code{vignette("methods", package = "cointbma")} compares them.
    \code{"laplace"} \tab Laplace's approximation on the space \tab \code{NA} \tab the 2008 prior \cr
    \code{"bic"} \tab Schwarz's criterion \tab \code{NA} \tab  \cr
    \code{"draper"} \tab Draper's approximation \tab \code{NA} \tab  \cr
-   \code{"fractional"} \tab Corander and Villani's fractional evidence \tab \code{NA} \tab  \cr
+   \code{"fractional"} \tab Corander and Villani's fractional marginal likelihood \tab \code{NA} \tab  \cr
 }
 
 
 \emph{Blocks} are relations with restrictions of their own: \code{\link[=beta_blocks]{beta_blocks()}}, \code{\link[=beta_linear]{beta_linear()}}, and
-\code{\link[=beta_known]{beta_known()}} where its evidence is not exact.
+\code{\link[=beta_known]{beta_known()}} where its marginal likelihood is not exact.
 
-The evidence is exact at rank 0 and, under \code{\link[=prior_reverting]{prior_reverting()}} and \code{\link[=prior_invariant]{prior_invariant()}}, for every
-model without blocks.
-Under \code{\link[=prior_warne]{prior_warne()}} and \code{\link[=prior_strachan2004]{prior_strachan2004()}} it is exact for \emph{square} models, whose
-\eqn{\beta} has one row to estimate for each series that adjusts; at rank 1 if it has more rows;
-and for models that leave the space at most one free parameter. Under \code{\link[=prior_strachan2008]{prior_strachan2008()}},
-\code{"auto"} is \code{"gelfand_dey"}.
+The marginal likelihood is exact at rank 0 and, under \code{\link[=prior_reverting]{prior_reverting()}} and
+\code{\link[=prior_invariant]{prior_invariant()}}, for every model without blocks. Under \code{\link[=prior_warne]{prior_warne()}} and
+\code{\link[=prior_strachan2004]{prior_strachan2004()}} it is exact for \emph{square} models, whose \eqn{\beta} has one row to estimate
+for each series that adjusts; at rank 1 if it has more rows; and for models that leave the space
+at most one free parameter. Under \code{\link[=prior_strachan2008]{prior_strachan2008()}}, \code{"auto"} is \code{"gelfand_dey"}.
 
 Elsewhere \code{"auto"} uses importance sampling, and aims at a standard error of 0.04 or less. If
 \eqn{\beta} is free and has more rows than equations, as after a break, it integrates \eqn{\beta}
@@ -61,13 +61,13 @@ error, their spread replaces it, as it does for \code{"savage_dickey"} and the 2
 Under \code{\link[=prior_invariant]{prior_invariant()}} each of these
 estimates the one integral that the exact method finds by quadrature.
 
-Under \code{\link[=prior_strachan2008]{prior_strachan2008()}}, \code{"importance"} and \code{"gelfand_dey"} estimate the evidence relative
-to that of a fitted prior with normal loadings. If \eqn{\beta} has fewer rows than there are
-equations, the first has unbounded weights, so the second is used, as \code{\link[=model_table]{model_table()}} shows.
+Under \code{\link[=prior_strachan2008]{prior_strachan2008()}}, \code{"importance"} and \code{"gelfand_dey"} estimate the marginal likelihood
+relative to that of a fitted prior with normal loadings. If \eqn{\beta} has fewer rows than there
+are equations, the first has unbounded weights, so the second is used, as \code{\link[=model_table]{model_table()}} shows.
 
-\code{"savage_dickey"} fails when the Bayes factor against rank 0 is large, while its draws look calm.
-So its error is at least what its true variance implies, found by simulating from the prior, and
-it warns whenever that is above 0.1.
+\code{"savage_dickey"} fails when the Bayes factor against rank 0 is large, and its draws do not show
+it. So its error is at least what its true variance implies, found by simulating from the prior,
+and it warns whenever that is above 0.1.
 
 The last three methods ignore the prior, so Bartlett's paradox does not limit them. Their values
 are not on the scale of the others, and those of \code{"fractional"} compare only within one fit.
@@ -107,7 +107,7 @@ effective sample size below both 400 and a tenth of the draws. That needs 100 dr
 \code{\link[=summary.cointbma]{summary.cointbma()}} lists both figures, from the posterior package, for every element.
 \item \code{burn_in}: a whole number, the steps that each chain of the papers' samplers discards. The
 default is 500.
-\item \code{evidence_draws}: a whole number, the draws behind the evidence of each model under
+\item \code{evidence_draws}: a whole number, the draws behind the marginal likelihood of each model under
 \code{"importance"}, \code{"gelfand_dey"}, \code{"chib"} and \code{"savage_dickey"}. The default is 5,000.
 Otherwise \code{"auto"} sets its own effort.
 }
@@ -132,8 +132,8 @@ degrees of freedom that the prior implies, and adds a step that redraws the basi
 \eqn{\alpha^*} and \eqn{\beta^*}.
 \item The 2008 paper's weight for \code{"gelfand_dey"} is nearly the prior, which makes it a harmonic
 mean. Here the weight is fitted to the draws.
-\item \code{"savage_dickey"} sets \eqn{\alpha} alone to zero, since the evidence at rank 0 is exact, and
-integrates \eqn{\Sigma} out of both ordinates, which are then matrix t.
+\item \code{"savage_dickey"} sets \eqn{\alpha} alone to zero, since the marginal likelihood at rank 0 is
+exact, and integrates \eqn{\Sigma} out of both ordinates, which are then matrix t.
 \item \code{"fractional"} keeps the constants that Warne's equation (40) drops, so that lags and cases can
 be compared, and does not round the number of parameters in each equation.
 }

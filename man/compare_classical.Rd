@@ -92,8 +92,9 @@ It has no break, and a constant covariance: observations that the fit leaves out
 all others have the same weight, as in urca. To compare like with like, fit one lag order and one
 case.
 
-Both sides explain the rows after the fit's largest lag order. With a lower order the statistics
-therefore differ from those of \code{urca::ca.jo()} on the whole data, which explains more rows.
+Both sides explain the observations after the fit's largest lag order. With a lower order the
+statistics therefore differ from those of \code{urca::ca.jo()} on the whole data, which explains more
+observations.
 
 The information criteria are those of \code{vars::VARselect()}, where \code{bic} is called SC: the log
 determinant of the errors' covariance plus a penalty, so that lower is better. For the lag orders

@@ -26,8 +26,8 @@ event_probability(fit, ...)
 \arguments{
 \item{fit}{A fit from \code{\link[=cointbma]{cointbma()}}.}
 
-\item{...}{Events, optionally named. A string or a one-sided formula that holds an event works
-too. For \code{plot()}, not used.}
+\item{...}{Expressions, optionally named: the events. A string or a one-sided formula that holds
+an event works too. For \code{plot()}, not used.}
 
 \item{horizon}{A whole number: how many periods to forecast.}
 

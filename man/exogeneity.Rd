@@ -29,8 +29,8 @@ A hypothesis of class \code{cointbma_exogeneity}.
 }
 \description{
 Hypotheses for the \code{exogeneity} argument of \code{\link[=cointbma]{cointbma()}}, which takes one of them, or a named
-list of them to average over. Their evidence is exact, and restricted coefficients are exactly
-zero in the draws.
+list of them to average over. \code{\link[=johansen]{johansen()}} takes one, and tests it. Under the default prior their
+marginal likelihoods are exact, and restricted coefficients are exactly zero in the draws.
 }
 \details{
 \itemize{

@@ -45,7 +45,7 @@ per processor.}
 \code{fitted()} and \code{residuals()}: a data frame with \code{variable}, \code{time}, \code{mean}, \code{median},
 \code{sd}, \code{lower} and \code{upper}, series by series. \code{fitted()} adds \code{observed}.
 
-\code{nobs()}: the number of periods that the models explain, which is the rows of the data less
+\code{nobs()}: the number of periods that the models explain, which is the length of the data less
 the largest lag order, and less any that are left out or need a missing value.
 
 \code{plot()}: a ggplot.

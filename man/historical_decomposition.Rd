@@ -39,9 +39,9 @@ break, restrictions apply to the relations after it.}
 
 \item{variable}{Character, or column numbers: the series to report. \code{NULL} for all.}
 
-\item{group}{\code{TRUE} to report all permanent shocks as one group and all transitory shocks as
-another, or \code{FALSE} for each shock. \code{NULL} groups them if the draws differ in rank, or if
-\code{shock} is \code{"permanent"} or \code{"transitory"}.}
+\item{group}{\code{TRUE}, \code{FALSE} or \code{NULL}: whether to report all permanent shocks as one group and
+all transitory shocks as another. \code{NULL} groups them if the draws differ in rank, or if \code{shock}
+is \code{"permanent"} or \code{"transitory"}.}
 
 \item{from}{A date or row number: the first period to decompose. \code{NULL} for the first of the
 estimation sample.}

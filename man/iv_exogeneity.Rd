@@ -65,7 +65,8 @@ a system, see \code{\link[=exo_weak]{exo_weak()}} instead.
 }
 \section{Model}{
 
-The structural equation and the instrument equation of each suspect regressor \eqn{Y_j} are
+A \emph{suspect} is a regressor that may be endogenous. The structural equation and the instrument
+equation of each suspect \eqn{Y_j} are
 \deqn{y = Y \beta + X \gamma + u, \qquad Y_j = W_j P_j + v_j.}{
   y = Y beta + X gamma + u,   Y_j = W_j P_j + v_j.}
 The errors are normal, independent over time, and independent of all of \eqn{X} and \eqn{W}. The
@@ -83,18 +84,17 @@ says so at the 1\% level, and there is a warning at 0.1\%.
 Formulas are those of \code{\link[=lm]{lm()}}, with factors, interactions, \code{I()}, \code{offset()} and \verb{0 +}. These
 functions have their own meaning in them, and can be nested:\tabular{ll}{
    Term \tab Meaning \cr
-   \code{lag(x)}, \code{lag(x, 4)} \tab \code{x} one or four rows earlier. The sign is opposite to \code{\link[stats:lag]{stats::lag()}}. \cr
+   \code{lag(x)}, \code{lag(x, 4)} \tab \code{x} one or four periods earlier. The sign is opposite to \code{\link[stats:lag]{stats::lag()}}. \cr
    \code{lag(x, 1:4)} \tab Four regressors. \cr
-   \code{diff(x)}, \code{diff(x, 4)} \tab The change over one or four rows. It also takes \code{differences}. \cr
+   \code{diff(x)}, \code{diff(x, 4)} \tab The change over one or four periods. It also takes \code{differences}. \cr
    \code{season()}, \code{season(4)} \tab The season as a factor. By default the dates give the period. \cr
-   \code{trend()} \tab 1, 2, ... from the first row of data. \cr
+   \code{trend()} \tab 1, 2, ... from the first observation. \cr
 }
 
 
-Dates are read, and rows sorted, as in \link{cointbma_input}. All equations use the same rows. Those
-at either end that lack a term are trimmed, with a message; a missing value between is an error.
-So is a regressor that holds the current value of an endogenous variable, such as \code{I(m - p)} in
-an equation for \code{diff(m)}, unless it has an instrument equation of its own.
+Dates are read, and rows sorted, as in \link{cointbma_input}. All equations use the same observations.
+Those at either end that lack a term are trimmed, with a message; a missing value between is an
+error. So is a regressor that holds the current value of an endogenous variable, such as \code{I(m - p)} in an equation for \code{diff(m)}, unless it has an instrument equation of its own.
 }
 
 \section{Bayes factors}{
@@ -125,8 +125,8 @@ Given the covariance of the errors, all coefficients are normal and integrate ou
 covariance needs simulation. \code{"importance"} draws it from an importance function that is refitted
 until its weights stop improving. \code{"gibbs"} alternates between it and the coefficients, with
 Metropolis steps that keep the chain moving when instruments are weak, and finds each model's
-evidence by bridge sampling. Every hypothesis is simulated separately, so that very small Bayes
-factors are accurate too.
+marginal likelihood by bridge sampling. Every hypothesis is simulated separately, so that very
+small Bayes factors are accurate too.
 
 The paper conditions on \eqn{\beta}, and leaves the integration over it for later; here that is
 the default. Its importance function is an inverse Wishart, which cannot hold part of

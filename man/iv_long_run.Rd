@@ -23,7 +23,7 @@ the response.}
 
 \item{level}{A number between 0 and 1: the probability inside the intervals.}
 
-\item{exogenous}{A flag: whether to use the draws in which all suspects are exogenous.}
+\item{exogenous}{\code{TRUE} or \code{FALSE}: whether to use the draws in which all suspects are exogenous.}
 }
 \value{
 A data frame with a row for each \code{term} of the solution. \code{median}, \code{lower} and \code{upper}

@@ -30,10 +30,7 @@ an object from \code{urca::ca.jo()}, whose data and settings are used unless the
 
 \item{deterministic}{A string: one of the five cases of \code{\link[=cointbma]{cointbma()}}.}
 
-\item{season}{A whole number, \code{"auto"} or \code{NULL}: the seasons in a year, for centred seasonal
-dummies. \code{NULL} means none. With quarterly or monthly dates, \code{"auto"} includes them if that
-raises the marginal likelihood. It is the default under \code{\link[=prior_reverting]{prior_reverting()}}, and \code{NULL} is the
-default under the other priors.}
+\item{season}{A whole number or \code{NULL}: the seasons in a year, for centred seasonal dummies.}
 
 \item{exog}{A numeric matrix, \code{ts} or data frame with the rows of \code{y}, or \code{NULL}: further
 regressors, such as dummies.}
@@ -52,8 +49,9 @@ unrestricted. Forecasts need its future levels.}
 
 \item{bootstrap}{A whole number: the samples behind each bootstrap p-value. 0 skips them.}
 
-\item{wild}{\code{TRUE} to give each period's residuals a random sign, which allows for changing
-variance. \code{FALSE} draws periods with replacement.}
+\item{wild}{\code{TRUE} or \code{FALSE}: whether to use the wild bootstrap, which gives each period's
+residuals a random sign and so allows for changing variance. Otherwise periods are drawn with
+replacement.}
 
 \item{seed}{A whole number, or \code{NULL} to take one from R's generator, so that \code{\link[=set.seed]{set.seed()}} works.
 Results do not depend on the number of threads.}
@@ -79,10 +77,10 @@ and \code{missing}, the number of restrictions that it lacks.
 }
 }
 \description{
-Tests the cointegrating rank of one vector error correction model and, given a \code{rank}, estimates
-it and tests restrictions on it. The statistics are those of \code{urca::ca.jo()}, \code{blrtest()},
-\code{alrtest()}, \code{ablrtest()}, \code{bh5lrtest()} and \code{bh6lrtest()}, for all five deterministic cases, any
-lag order from 1, and one series or many.
+Tests the cointegrating rank of one vector error correction model (VECM) and, given a \code{rank},
+estimates it and tests restrictions on it. The statistics are those of \code{urca::ca.jo()},
+\code{blrtest()}, \code{alrtest()}, \code{ablrtest()}, \code{bh5lrtest()} and \code{bh6lrtest()}, for all five
+deterministic cases, any lag order from 1, and one series or many.
 }
 \section{Rank tests}{
 
@@ -101,7 +99,7 @@ do not allow for step dummies or trending variables in \code{exog}; the bootstra
 Asymptotic tests reject too often in small samples, so bootstrap p-values stand beside them, as
 in Table 2 of Warne (2006). That paper does not give its scheme. Here, as in Cavaliere, Rahbek
 and Taylor (2012), the model is estimated under the hypothesis, and new samples are built from
-its centred residuals, starting from the data's first rows and holding \code{exog} fixed. The p-value
+its centred residuals, starting from the first observations and holding \code{exog} fixed. The p-value
 is the share of samples, the data among them, whose statistic is at least the observed one.
 }
 

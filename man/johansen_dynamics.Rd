@@ -116,7 +116,8 @@ overlap and extend them. It must also have the columns of the fit's \code{exog}.
 \item{...}{For \code{event_probability()}, the events. For \code{predict()}, not used. Otherwise further
 named arguments of the generic function; \code{draws = TRUE} returns the bootstrap's estimates.}
 
-\item{given}{Future values to condition the paths on, or \code{NULL}; see \code{\link[=predict.cointbma]{predict.cointbma()}}.}
+\item{given}{A named list, data frame, matrix or \code{NULL}: future values to condition the paths on;
+see \code{\link[=predict.cointbma]{predict.cointbma()}}.}
 
 \item{threads}{A whole number, or \code{NULL} for the option \code{cointbma.threads} or else one thread
 per processor.}

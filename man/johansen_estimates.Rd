@@ -89,9 +89,9 @@ relations too. \code{plot()} returns a ggplot.
 \code{variable}, \code{estimate}, \code{sd}, \code{lower} and \code{upper}.
 \item \code{fitted()} and \code{residuals()}: a matrix with one row for each period of the sample and one
 column for each series.
-\item \code{logLik()}: the Gaussian log likelihood, given the first \code{lags} rows. Its degrees of freedom
-count the covariance. Compare it only between models with the same \code{lags}, and so the same
-sample.
+\item \code{logLik()}: the Gaussian log likelihood, given the first \code{lags} observations. Its degrees of
+freedom count the covariance. Compare it only between models with the same \code{lags}, and so the
+same sample.
 \item \code{tidy()}: the rows of \code{coef()} under broom's column names.
 \item \code{glance()}: one row with \code{rank}, \code{tested_rank} (the trace test's choice at 5\%), \code{lags},
 \code{deterministic}, \code{logLik}, \code{AIC}, \code{BIC}, \code{series} and \code{nobs}. Without a rank some are \code{NA}.

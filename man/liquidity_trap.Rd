@@ -24,8 +24,8 @@ liquidity_trap(
 \method{plot}{cointbma_liquidity_trap}(x, ...)
 }
 \arguments{
-\item{x}{Data, as for the \code{y} of \code{\link[=cointbma]{cointbma()}}, with the rate in per cent. Or a fit, with constant
-or stochastic volatility, one of whose series is \code{\link[=log_rate]{log_rate()}} of the rate.}
+\item{x}{Data, as for the \code{y} of \code{\link[=cointbma]{cointbma()}}, with the rate in per cent. Or a fit, one of whose
+series is \code{\link[=log_rate]{log_rate()}} of the rate.}
 
 \item{rate}{A string: the name of the rate's series. For a fit, it may instead be the rate's
 values in per cent; the series is then found by them, and may be a multiple of their log.

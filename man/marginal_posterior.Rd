@@ -27,9 +27,10 @@ deterministic terms and \code{exog}) and \code{"Sigma"} (its diagonal).}
 
 \item{rank}{A whole number, or \code{NULL} for the most probable rank above 0.}
 
-\item{normalize}{The names of the variables to normalise on, one for each relation, or the matrix
-\eqn{c} of \code{\link[=prior_warne]{prior_warne()}}. \code{NULL} for that prior's own, or else the first variables that will
-do. Relations that \code{\link[=beta_linear]{beta_linear()}} identifies stay as it writes them, and need \code{NULL}.}
+\item{normalize}{Character or a matrix: the variables to normalise on, one for each relation, or
+the matrix \eqn{c} of \code{\link[=prior_warne]{prior_warne()}}. \code{NULL} for that prior's own, or else the first variables
+that will do. Relations that \code{\link[=beta_linear]{beta_linear()}} identifies stay as it writes them, and need
+\code{NULL}.}
 
 \item{level}{A number between 0 and 1: the probability of the intervals.}
 

@@ -38,9 +38,9 @@ would find a changing variance or outliers.
 \item \strong{Lag length.} A longer lag order, of up to 24, has a log marginal likelihood that is more
 than 5 above those of the fit's orders, on the observations that all can explain. A posterior
 that only leans to the largest order in the set is no alarm.
-\item \strong{Prior grid.} Over 90\% of the posterior is on the first or last value of one of the prior's
-settings (over half, for \code{loading}), and a value further out has a log marginal likelihood
-more than 5 higher.
+\item \strong{Prior grid.} The prior averages over several values of each of its settings. Over 90\% of the
+posterior is on the first or last value of one setting (over half, for \code{loading}), and a value
+further out has a log marginal likelihood more than 5 higher.
 \item \strong{Mixing.} The Markov chains, if there are any, disagree or give few effective draws.
 }
 

@@ -105,7 +105,7 @@ compares it with a model of fixed form, as in section 5 of Phillips (1992).
 }
 \section{The algorithm}{
 
-Each period's model is chosen and estimated on the rows before it, which are updated recursively.
+Each period's model is chosen and estimated on the observations before it.
 \enumerate{
 \item For each series alone, PIC picks the lag order at \code{max_trend}, then the trend at that order.
 \item It does the same for the VAR. An equation whose series needed more lags or a higher trend

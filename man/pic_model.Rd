@@ -3,7 +3,7 @@
 \name{pic_model}
 \alias{pic_model}
 \alias{predict.cointbma_pic_model}
-\title{One Bayes model}
+\title{One Bayes model in the sense of Phillips}
 \usage{
 pic_model(
   y,
@@ -30,7 +30,7 @@ pic_model(
 
 \item{restrict}{A \link[=pic_hypothesis]{hypothesis}, or \code{NULL} for no restrictions.}
 
-\item{prior}{\code{NULL} for the flat prior, or a list of the \code{mean} and \code{variance} of a normal one.
+\item{prior}{A list of the \code{mean} and \code{variance} of a normal prior, or \code{NULL} for the flat one.
 They describe the free elements of \code{as.vector(coef(model))}, or the parameters \code{a} of
 \code{\link[=pic_linear]{pic_linear()}}. Each may be one number or one for each parameter, and \code{variance} a matrix.}
 
@@ -66,15 +66,15 @@ of free \code{parameters} and \code{log_measure}. It has \code{coef()}, \code{vc
 holds the series' predictive covariance at each horizon.
 }
 \description{
-Fits a VAR(p) + Tr(r) under linear restrictions, and gives its Bayes measure and its predictive
-distribution, as in section 3 of Phillips (1992).
+Fits a VAR(p) + Tr(r), a VAR with a polynomial trend of degree r, under linear restrictions, and
+gives its Bayes measure and its predictive distribution, as in section 3 of Phillips (1992).
 }
 \details{
 The model is
 \deqn{y_t = K y_{t-1} + C d_t + \sum_{i=1}^{p-1} \Phi_i \Delta y_{t-i} + \epsilon_t,}
-and \code{coef()} has its matrices side by side in that order. \eqn{d_t} holds the powers of the row
-number, the seasonals and \code{exog}. With \code{lags = 0}, \eqn{K} is zero. The model explains the rows
-after the first \code{lags}, and never the first row.
+and \code{coef()} has its matrices side by side in that order. \eqn{d_t} holds the powers of time, the
+seasonals and \code{exog}. With \code{lags = 0}, \eqn{K} is zero. The model explains the observations after
+the first \code{lags}, and never the very first.
 
 The errors' covariance \eqn{\Sigma} counts as known. The free parameters \eqn{a} then have a
 normal posterior, whose mean under the flat prior is the generalised least squares estimate. If
@@ -83,8 +83,9 @@ that observation is normal with covariance \eqn{\Sigma + W V W'}. Further ahead,
 iterates the model, and the covariance is linearised in the coefficients.
 
 \code{log_measure} is the log density of the data. Two models' values are comparable if they have the
-same rows and the same \code{sigma}. The flat prior has density \eqn{(2\pi)^{-q/2}} for \eqn{q}
-parameters in an orthonormal basis, so rescaling the basis of \code{\link[=pic_linear]{pic_linear()}} changes nothing.
+same observations and the same \code{sigma}. The flat prior has density \eqn{(2\pi)^{-q/2}} for
+\eqn{q} parameters in an orthonormal basis, so rescaling the basis of \code{\link[=pic_linear]{pic_linear()}} changes
+nothing.
 
 Under a normal prior with covariance \eqn{V_0}, \eqn{V = (V_0^{-1} + A)^{-1}}, where \eqn{A} is
 the information in the data. The paper's Remark 3.4(i) gives the sampling variance of the

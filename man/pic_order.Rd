@@ -3,7 +3,7 @@
 \name{pic_order}
 \alias{pic_order}
 \alias{plot.cointbma_pic_order}
-\title{Choose lags, trend and rank by PIC}
+\title{Choose lags, trend and rank by the posterior information criterion}
 \usage{
 pic_order(
   y,
@@ -53,25 +53,27 @@ A data frame with \code{lags}, \code{trend}, \code{rank} if it was asked for, an
 It has a \code{plot()} method.
 }
 \description{
-Scores every VAR(p) + Tr(r) up to a largest one by the posterior information criterion of
+Scores every VAR(p) + Tr(r) up to a largest one by the posterior information criterion (PIC) of
 Phillips (1992): the odds on the largest model against each smaller one. Its penalty is the
 information in the regressors, so it suits integrated series as well as stationary ones.
 }
 \details{
 A VAR(p) + Tr(r) has p lags in levels and a polynomial trend of degree r. Degree 0 is a constant
-and degree -1 is nothing at all. Every model explains the rows after the first \code{max_lags}, has
-\code{exog} and the seasonals, and takes the errors' covariance \eqn{\Sigma} from the largest model.
-With \eqn{k} regressors \eqn{X} and residuals \eqn{E} for \eqn{n} series, \code{log_pic} is
+and degree -1 is nothing at all. Every model explains the observations after the first
+\code{max_lags}, has \code{exog} and the seasonals, and takes the errors' covariance \eqn{\Sigma} from the
+largest model. With \eqn{k} regressors \eqn{X} and residuals \eqn{E} for \eqn{n} series,
+\code{log_pic} is
 \deqn{\frac{1}{2} \{ tr(\Sigma^{-1} E'E) + n \log|X'X| - k \log|\Sigma| \}}
 less the same for the largest model.
 
 Keep \code{max_lags} low in short samples. If the largest model has few degrees of freedom, its
 \eqn{\Sigma} is nearly singular, and PIC then favours large models that forecast badly.
 
-PICF compares one-step predictive densities, over the rows after the fewest that identify the
-largest model. A dummy that is still zero then joins the models when it starts, and the one row
-that identifies it is not compared. PICF is reported in the direction of PIC, so that smallest is
-best; the paper's equation (27) has it the other way up.
+PICF, the forecast form of PIC, compares one-step predictive densities, over the observations
+after the fewest that identify the largest model. A dummy that is still zero then joins the
+models when it starts, and the one observation that identifies it is not compared. PICF is
+reported in the direction of PIC, so that smallest is best; the paper's equation (27) has it the
+other way up.
 }
 \section{Units}{
 

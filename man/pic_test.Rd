@@ -33,14 +33,14 @@ hypotheses with \code{&} to test them jointly. \code{NULL} tests each series for
 \item{given}{A hypothesis that holds in every model compared, or \code{NULL}.}
 
 \item{lags, trend}{Whole numbers: the order in levels and the degree of the trend. \code{NULL} for the
-choice of \code{\link[=pic_order]{pic_order()}}, on the rows of the first test, among 1 to 6 lags (fewer in short
+choice of \code{\link[=pic_order]{pic_order()}}, on the sample of the first test, among 1 to 6 lags (fewer in short
 samples) and degrees -1 to 1.}
 
 \item{prior_odds}{Positive numbers: the prior odds on the hypotheses, one for all or one for
 each. Raise them when you search many: the paper quotes Jeffreys's 0.7 times their number.}
 
 \item{start}{A date or row number: the tests are made on the data up to it, and again after each
-later row. \code{NULL} for one test on all the data.}
+later observation. \code{NULL} for one test on all the data.}
 
 \item{season}{A whole number or \code{NULL}: the seasons in a year, for centred seasonal dummies.}
 
@@ -64,8 +64,8 @@ the date. \code{NULL} finds them, and \code{FALSE} says that there are none; see
 \item{...}{Not used.}
 }
 \value{
-A data frame with \code{hypothesis}, \code{time} (the last row used), \code{restrictions} (beyond those
-of \code{given}), \code{log_odds}, \code{odds} and \code{probability}. It has a \code{plot()} method.
+A data frame with \code{hypothesis}, \code{time} (the last period used), \code{restrictions} (beyond
+those of \code{given}), \code{log_odds}, \code{odds} and \code{probability}. It has a \code{plot()} method.
 }
 \description{
 Gives the odds of Phillips (1992) on restrictions of a VAR(p) + Tr(r): the ratio of the Bayes

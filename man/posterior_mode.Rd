@@ -11,9 +11,10 @@ posterior_mode(fit, rank = NULL, normalize = NULL)
 
 \item{rank}{A whole number, or \code{NULL} for the most probable rank.}
 
-\item{normalize}{The names of the variables to normalise on, one for each relation, or the matrix
-\eqn{c} of \code{\link[=prior_warne]{prior_warne()}}. \code{NULL} for that prior's own, or else the first variables that will
-do. Relations that \code{\link[=beta_linear]{beta_linear()}} identifies stay as it writes them, and need \code{NULL}.}
+\item{normalize}{Character or a matrix: the variables to normalise on, one for each relation, or
+the matrix \eqn{c} of \code{\link[=prior_warne]{prior_warne()}}. \code{NULL} for that prior's own, or else the first variables
+that will do. Relations that \code{\link[=beta_linear]{beta_linear()}} identifies stay as it writes them, and need
+\code{NULL}.}
 }
 \value{
 A data frame with \code{parameter} (\code{"beta"}, \code{"alpha"}, \code{"Pi"}, \code{"Gamma1"}, ..., \code{"C"} and

@@ -19,9 +19,9 @@
 }
 \description{
 Both show what the data say about each feature that differs between the models, with the prior
-probability beside the posterior. \code{print()} also lists the best models, and reports any evidence
-that was simulated or whose numerical error is above 0.001. It ends with one line for each of the
-\code{\link[=model_checks]{model_checks()}} that the fit fails.
+probability beside the posterior. \code{print()} also lists the best models, and reports any marginal
+likelihood that was simulated or whose numerical error is above 0.001. It ends with one line for
+each of the \code{\link[=model_checks]{model_checks()}} that the fit fails.
 }
 \details{
 Johansen's test picks a rank, given the lags and deterministic terms. Here each rank gets a

@@ -12,13 +12,13 @@ prior_invariant(
 )
 }
 \arguments{
-\item{loading}{Positive numbers. The typical speed of adjustment towards equilibrium per period.}
+\item{loading}{Positive numbers: the typical speed of adjustment towards equilibrium per period.}
 
-\item{short_run}{Positive numbers. The typical size of the first lagged difference's
+\item{short_run}{Positive numbers: the typical size of the first lagged difference's
 coefficients; later lags are shrunk more.}
 
-\item{scale}{A positive definite matrix, or \code{NULL} to estimate it. The prior mean of the
-innovations' covariance. If it has names, they are matched to the series.}
+\item{scale}{A positive definite matrix, or \code{NULL} to estimate it: the prior mean of the errors'
+covariance. If it has names, they are matched to the series.}
 
 \item{space}{A \code{\link[=space_near]{space_near()}}, or \code{NULL} for a uniform prior on the cointegrating space.}
 }
@@ -28,14 +28,14 @@ A prior, for the \code{prior} argument of \code{\link[=cointbma]{cointbma()}}.
 \description{
 A proper prior under which results do not change when the series are rescaled, reordered or
 linearly recombined, nor (apart from the case \code{"none"}) when they are shifted. Its marginal
-likelihood is exact, and its two tightness settings are averaged over. It was the default in
-version 0.1.0, and is the prior for stochastic volatility and the papers' estimators. The present
-default, \code{\link[=prior_reverting]{prior_reverting()}}, finds the rank more often.
+likelihood is exact, and its two tightness settings are averaged over. It is the prior for
+stochastic volatility and for the papers' estimators. The default, \code{\link[=prior_reverting]{prior_reverting()}}, finds the
+rank more often.
 }
 \details{
-Write the model as \eqn{Z_0 = Z_1 \Pi + Z_2 \Phi + E}, with \eqn{T} rows and \eqn{n} series:
-\eqn{Z_0} holds the differences, \eqn{Z_1} the lagged levels and restricted terms, and \eqn{Z_2}
-everything else.
+Write the model as \eqn{Z_0 = Z_1 \Pi + Z_2 \Phi + E}, with \eqn{T} observations and \eqn{n}
+series: \eqn{Z_0} holds the differences, \eqn{Z_1} the lagged levels and restricted terms, and
+\eqn{Z_2} everything else.
 \itemize{
 \item The scale \eqn{S} is the residual covariance of the least-squares fit of the differences on a
 constant, the seasonals, \code{exog} and the lagged levels. Like the scale of a Minnesota prior,
@@ -50,9 +50,9 @@ for the trend and \eqn{S n /} \code{loading}\eqn{^2} for the levels. So the coin
 uniform, as in Strachan and van Dijk (2004), but in units of the innovations.
 \item A variable in \code{long_run_exog} is treated like a level, with the mean square of its differences
 in place of \eqn{S}. After a break, the new coefficients have the same prior as the old, and
-are measured from the break's row.
-\item Except in the case \code{"none"}, levels are measured from their first row. All results are reported
-in the units and origin of the data.
+are measured from the date of the break.
+\item Except in the case \code{"none"}, levels are measured from their first observation. All results are
+reported in the units and origin of the data.
 }
 
 Every pair of \code{loading} and \code{short_run} has equal prior weight.

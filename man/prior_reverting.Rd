@@ -14,20 +14,20 @@ prior_reverting(
 )
 }
 \arguments{
-\item{loading}{Numbers between 0 and 2, or \code{NULL} to suit the sample's length. The share of its
+\item{loading}{Numbers between 0 and 2, or \code{NULL} to suit the sample's length: the share of its
 gap that a relation closes each period. The gap's half-life is about \code{0.7 / loading} periods.}
 
-\item{spread}{Numbers from 0.01 up. The typical distance of \eqn{\Pi} from its centre, as a
+\item{spread}{Numbers from 0.01 up: the typical distance of \eqn{\Pi} from its centre, as a
 multiple of \code{loading}.}
 
-\item{short_run}{Positive numbers. The typical distance of the first lagged difference's
+\item{short_run}{Positive numbers: the typical distance of the first lagged difference's
 coefficients from their mean; later lags are shrunk more.}
 
-\item{persistence}{Numbers from -1 to 1. The prior mean of each difference's coefficient on its
+\item{persistence}{Numbers from -1 to 1: the prior mean of each difference's coefficient on its
 own first lag.}
 
-\item{scale}{A positive definite matrix, or \code{NULL} to estimate it. The prior mean of the
-innovations' covariance. If it has names, they are matched to the series.}
+\item{scale}{A positive definite matrix, or \code{NULL} to estimate it: the prior mean of the errors'
+covariance. If it has names, they are matched to the series.}
 
 \item{space}{A \code{\link[=space_near]{space_near()}}, or \code{NULL} for a uniform prior on the cointegrating space.}
 }

@@ -37,8 +37,9 @@ A data frame with the named settings, the \code{by} columns, \code{prior}, \code
 combination of the others.
 }
 \description{
-Weighs a fit's models again at every combination of the given values of its prior's settings.
-Warne (2006) finds the rank sensitive to them, so look before you report one.
+Computes the probabilities of a fit's models again at every combination of the given values of
+its prior's settings. Warne (2006) finds the rank sensitive to them, so look before you report
+one.
 }
 \details{
 The data, the models, their prior probabilities, \code{method} and the seed stay as in \code{fit}. So do

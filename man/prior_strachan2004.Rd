@@ -33,17 +33,18 @@ In both, \eqn{\beta} has a row for each series and for each deterministic term o
 the coefficients of each regressor outside the relations are \eqn{N(0, \Sigma /}
 \code{precision}\eqn{)}.
 
-\strong{2004.} \eqn{\Sigma} has the diffuse prior \eqn{|\Sigma|^{-(n+1)/2}}, so the log evidence is
-known up to a constant that all models share. Given an orthonormal \eqn{\beta}, each column of
-\eqn{\alpha} is \eqn{N(0, \Sigma /} \code{precision}\eqn{)}. The evidence is exact for unrestricted
-models of the case \code{"none"} and for those of rank 1. \link{cointbma_methods} says when it is
-simulated.
+\strong{2004.} \eqn{\Sigma} has the diffuse prior \eqn{|\Sigma|^{-(n+1)/2}}, so the log marginal
+likelihood is known up to a constant that all models share. Given an orthonormal \eqn{\beta},
+each column of \eqn{\alpha} is \eqn{N(0, \Sigma /} \code{precision}\eqn{)}. The marginal likelihood is
+exact for unrestricted models of the case \code{"none"} and for those of rank 1. \link{cointbma_methods}
+says when it is simulated.
 
 \strong{2008.} \eqn{\Sigma} is inverse Wishart. \eqn{\Pi = \alpha^* \beta^{*\prime}}, where the
 elements of \eqn{\beta^*} are \eqn{N(0, 1/n)} and each column of \eqn{\alpha^*} is
-\eqn{N(0, \Sigma /} \code{precision}\eqn{)}. The evidence is simulated at every rank above 0.
-Relations that are known, or have restrictions of their own (\code{\link[=beta_blocks]{beta_blocks()}}, \code{\link[=beta_linear]{beta_linear()}}),
-are outside that paper. Their loadings are normal given \eqn{\beta}, as in 2004.
+\eqn{N(0, \Sigma /} \code{precision}\eqn{)}. The marginal likelihood is simulated at every rank above
+0. Relations that are known, or have restrictions of their own (\code{\link[=beta_blocks]{beta_blocks()}},
+\code{\link[=beta_linear]{beta_linear()}}), are outside that paper. Their loadings are normal given \eqn{\beta}, as in
+2004.
 
 For each paper's probabilities of the models, set \code{model_prior} in \code{\link[=cointbma]{cointbma()}} as well.
 }

@@ -23,17 +23,17 @@ Villani's flat prior on the lags.}
 \item{decay}{A number, 0 or more: \eqn{\lambda_l}, how fast later lags are shrunk.}
 
 \item{scale}{A positive definite matrix \eqn{A}, or a number that multiplies the identity. 0
-gives the diffuse prior \eqn{|\Sigma|^{-(n+1)/2}}, under which the log evidence is known up to
-a constant that all models share.}
+gives the diffuse prior \eqn{|\Sigma|^{-(n+1)/2}}, under which the log marginal likelihood is
+known up to a constant that all models share.}
 
 \item{df}{A number above \eqn{n - 1}: \eqn{q}. \code{NULL} for \eqn{n + 2}.}
 
-\item{normalize}{The matrix \eqn{c} of the normalisation \eqn{\beta = c + c_\perp \Psi}, with a
-row for each series, or the names of the series to normalise on. Rank \eqn{r} uses the first
-\eqn{r} columns or names. It does not change the prior or the posterior, only the coordinates
-of Warne's samplers, Chib's estimator, \code{\link[=posterior_mode]{posterior_mode()}} and \code{\link[=marginal_posterior]{marginal_posterior()}}. With
-\code{NULL}, and for ranks or restrictions that it does not suit, the samplers and the estimator use
-coordinates centred on the posterior mode.}
+\item{normalize}{A matrix, character or \code{NULL}: the \eqn{c} of the normalisation \eqn{\beta = c +
+  c_\perp \Psi}, with a row for each series, or the names of the series to normalise on. Rank
+\eqn{r} uses the first \eqn{r} columns or names. It does not change the prior or the posterior,
+only the coordinates of Warne's samplers, Chib's estimator, \code{\link[=posterior_mode]{posterior_mode()}} and
+\code{\link[=marginal_posterior]{marginal_posterior()}}. With \code{NULL}, and for ranks or restrictions that it does not suit, the
+samplers and the estimator use coordinates centred on the posterior mode.}
 
 \item{space}{A \code{\link[=space_near]{space_near()}}, or \code{NULL} for a uniform prior on the cointegrating space.}
 }
@@ -55,9 +55,10 @@ defaults to \code{deterministic = "const"}.
 Warne's as \code{exog}.
 }
 
-The evidence is exact when \eqn{\beta} has as many rows to estimate as there are series that
-adjust, as in the paper's unrestricted models, and at rank 1 if it has more. The paper simulates
-it at every reduced rank; \code{method = "chib"} does that too. See \link{cointbma_methods}.
+The marginal likelihood is exact when \eqn{\beta} has as many rows to estimate as there are
+series that adjust, as in the paper's unrestricted models, and at rank 1 if it has more. The
+paper simulates it at every reduced rank; \code{method = "chib"} does that too. See
+\link{cointbma_methods}.
 
 The lag probabilities at full rank of the paper's Corollary 1 are \code{model_probs(fit, by = "lags")}
 for a fit whose \code{rank} is the number of series. The joint probabilities of its Table 3 are
@@ -76,10 +77,11 @@ terms. \code{\link[=cointbma]{cointbma()}} refuses a set whose cases differ in t
 \item The paper has no restricted terms. Here a restricted constant or trend is one more row of
 \eqn{\beta}.
 \item For over-identified relations the paper's prior, \eqn{|\beta'\beta|^{-n/2}}, has an unknown
-constant, so it cannot weigh the restrictions. Under \code{\link[=beta_linear]{beta_linear()}} each relation, or each set
-that shares parameters, is instead uniform within its restrictions, which makes \eqn{\psi}
-Cauchy. Above rank 1, restrictions that merely identify \eqn{\beta} therefore change the
-evidence and the posterior a little. To normalise without doing so, use \code{normalize}.
+constant, so it gives no probability for the restrictions. Under \code{\link[=beta_linear]{beta_linear()}} each relation,
+or each set that shares parameters, is instead uniform within its restrictions, which makes
+\eqn{\psi} Cauchy. Above rank 1, restrictions that merely identify \eqn{\beta} therefore change
+the marginal likelihood and the posterior a little. To normalise without doing so, use
+\code{normalize}.
 \item A diagonal element of \eqn{\Sigma} has \eqn{q - n + 1} degrees of freedom, not \eqn{q}.
 }
 }

@@ -65,7 +65,7 @@ A list of class \code{cointbma_smooth_transition}:
 \itemize{
 \item \code{probability_zero}: the posterior probability that the added terms are all zero;
 \item \code{error}: its numerical standard error, given the probabilities of a trap;
-\item \code{log_bayes_factor}: the evidence for the added terms against none;
+\item \code{log_bayes_factor}: the log Bayes factor for the added terms against none;
 \item \code{threshold}: a data frame of its \code{mean}, \code{median}, \code{sd}, \code{lower} and \code{upper}, in per cent, and
 \code{threshold_draws};
 \item \code{terms}: the same summaries of the added coefficients, by \code{block}, \code{variable} and \code{lag}. Those
@@ -92,7 +92,7 @@ the coefficients integrated out. The added coefficients have the prior of one mo
 whose error is as large as the rate's, at the prior's loosest \code{short_run}. The loadings' span is
 uniform over all the equations, and each loading keeps its prior variance.
 
-Every model of the fit is weighed with the added terms, by the bridge sampling of
+Every model's marginal likelihood with the added terms is found by the bridge sampling of
 \code{\link[=volatility_stochastic]{volatility_stochastic()}} with the chain lengths of the fit. Having the terms has a prior
 probability of one half. At a threshold that the rate never nears they do nothing, so the data
 cannot rule them out there: evidence against a transition is seldom strong. A model with no

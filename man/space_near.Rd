@@ -31,8 +31,8 @@ them: in units of the innovations for \code{\link[=prior_reverting]{prior_revert
 invariance is kept, and in those of the data for the others. Deterministic terms in the relations
 stay free.
 
-\code{model_probs(fit, by = "tau")} shows the posterior of \eqn{\tau}. Evidence that is exact under
-the uniform prior stays exact.
+\code{model_probs(fit, by = "tau")} shows the posterior of \eqn{\tau}. A marginal likelihood that is
+exact under the uniform prior stays exact.
 }
 \section{Departures from the paper}{
 

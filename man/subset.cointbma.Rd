@@ -36,7 +36,7 @@ A fit of class \code{cointbma}.
 }
 \description{
 Keeps the models that meet a condition, rescales their prior and posterior probabilities to sum
-to one, and draws afresh from them. The evidence is not computed again.
+to one, and draws afresh from them. The marginal likelihoods are not computed again.
 }
 \details{
 A model that several combinations of features describe is listed once, under the plainest. So no

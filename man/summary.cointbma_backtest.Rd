@@ -5,7 +5,7 @@
 \alias{backtest_joint}
 \alias{backtest_odds}
 \alias{backtest_ranks}
-\title{Who forecasts best}
+\title{Scores and comparisons from a backtest}
 \usage{
 \method{summary}{cointbma_backtest}(object, common = FALSE, ...)
 

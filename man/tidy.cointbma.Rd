@@ -16,7 +16,7 @@
 
 \item{conf.level}{A number between 0 and 1: the probability inside them.}
 
-\item{...}{Ignored.}
+\item{...}{Not used.}
 }
 \value{
 \code{tidy()}: a data frame with a row for each row of \code{\link[=coef.cointbma]{coef.cointbma()}}, and the columns
@@ -25,8 +25,9 @@ posterior mean), \code{std.error} (the posterior standard deviation), \code{conf
 \code{inclusion}.
 
 \code{glance()}: a data frame of one row. \code{rank}, \code{lags} and \code{deterministic} are each the most
-probable value, and \code{rank_posterior} is that rank's probability. \code{log_evidence} is that of the
-whole set, and \code{error} its numerical error. \code{series}, \code{models}, \code{draws} and \code{nobs} are counts.
+probable value, and \code{rank_posterior} is that rank's probability. \code{log_evidence} is the log
+marginal likelihood of the whole set, and \code{error} its numerical error. \code{series}, \code{models},
+\code{draws} and \code{nobs} are counts.
 }
 \description{
 The coefficients, and one row about the whole fit, under the column names that broom uses.

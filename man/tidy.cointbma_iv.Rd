@@ -40,8 +40,8 @@
 
 \item{conf.level}{A number between 0 and 1: the probability inside them.}
 
-\item{exogenous}{\code{TRUE} for the posterior with all of \eqn{\lambda} zero, or \code{FALSE} for that
-with \eqn{\lambda} free.}
+\item{exogenous}{\code{TRUE} or \code{FALSE}: whether to use the posterior with all of \eqn{\lambda} zero,
+in place of that with \eqn{\lambda} free.}
 
 \item{...}{Not used.}
 
@@ -56,16 +56,17 @@ with \eqn{\lambda} free.}
 \code{exogenous} is \code{TRUE}.
 
 \code{glance()}: a data frame of one row. \code{prob_exogenous}, \code{bayes_factor}, \code{log_bayes_factor} and
-its \code{error} are for all suspects together. \code{log_evidence} is that of the model with
-\eqn{\lambda} free; given \code{beta}, it is the log of the paper's marginalised likelihood (17).
-\code{min_f} is the lowest F statistic of the instruments, or \code{NA} if \code{beta} fixes all. The rest are
-\code{method}, \code{draws}, their effective number \code{ess}, and \code{nobs}.
+its \code{error} are for all suspects together. \code{log_evidence} is the log marginal likelihood of the
+model with \eqn{\lambda} free; given \code{beta}, it is the log of the paper's marginalised
+likelihood (17). \code{min_f} is the lowest F statistic of the instruments, or \code{NA} if \code{beta} fixes
+all. The rest are \code{method}, \code{draws}, their effective number \code{ess}, and \code{nobs}.
 
 \code{coef()} and \code{vcov()}: the posterior mean and covariance of the structural coefficients.
 \code{confint()}: a matrix of posterior quantiles, with a row for each term.
 \code{fitted()} and \code{residuals()}: a vector for the structural equation at \code{coef()}, named by
 period. They add up to the response, less any offset.
-\code{nobs()}: the number of rows used. \code{as_draws_df()}: a \code{draws_df} with a variable for each term.
+\code{nobs()}: the number of observations. \code{as_draws_df()}: a \code{draws_df} with a variable for each
+term.
 }
 \description{
 The results of \code{\link[=iv_exogeneity]{iv_exogeneity()}} under the names that broom and posterior use.

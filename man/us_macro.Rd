@@ -5,7 +5,7 @@
 \alias{us_macro}
 \title{Quarterly macroeconomic series for the United States, 1959-2009}
 \format{
-A quarterly \link{ts} with 203 rows and these columns:
+A quarterly \link{ts} with 203 observations and these columns:
 \describe{
 \item{gdp}{Real gross domestic product.}
 \item{consumption}{Real personal consumption expenditure.}

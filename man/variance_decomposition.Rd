@@ -58,12 +58,13 @@ combinations of series, a named list of weights, such as
 
 \item{difference}{\code{TRUE} or \code{FALSE}: whether to use the first differences of the series.}
 
-\item{group}{\code{TRUE} to report all permanent shocks as one group and all transitory shocks as
-another, or \code{FALSE} for each shock. \code{NULL} groups them if the draws differ in rank, or if
-\code{shock} is \code{"permanent"} or \code{"transitory"}.}
+\item{group}{\code{TRUE}, \code{FALSE} or \code{NULL}: whether to report all permanent shocks as one group and
+all transitory shocks as another. \code{NULL} groups them if the draws differ in rank, or if \code{shock}
+is \code{"permanent"} or \code{"transitory"}.}
 
-\item{rescale}{\code{TRUE} to divide each shock's part by the sum of the parts, or \code{FALSE} to divide
-it by the variance, as Pesaran and Shin do. It matters only for correlated shocks.}
+\item{rescale}{\code{TRUE} or \code{FALSE}: whether to divide each shock's part by the sum of the parts.
+Otherwise it is divided by the variance, as Pesaran and Shin do. It matters only for correlated
+shocks.}
 
 \item{level}{Numbers between 0 and 1: the probability inside each band.}
 

@@ -47,7 +47,7 @@ fevd.cointbma_johansen(x, n.ahead = 10, ...)
 
 \item{n.ahead}{A whole number: the last period.}
 
-\item{ortho}{\code{TRUE} for Cholesky shocks in the order of the data, or \code{FALSE} for unit forecast
+\item{ortho}{\code{TRUE} or \code{FALSE}: Cholesky shocks in the order of the data, or unit forecast
 errors.}
 
 \item{cumulative}{\code{TRUE} or \code{FALSE}: whether to cumulate the responses.}

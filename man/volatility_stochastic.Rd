@@ -29,7 +29,7 @@ where a series stands still. For \code{volatility_stochastic()} it is a share of
 \item{thin}{A whole number: the sweeps of the sampler for each draw that is kept.}
 
 \item{training}{A number between 0 and 1: the share of the sample that centres the prior. These
-rows stay in the sample.}
+observations stay in the sample.}
 }
 \value{
 Settings for the \code{volatility} argument of \code{\link[=cointbma]{cointbma()}}.
@@ -60,7 +60,7 @@ and \code{sd} do not settle at long horizons. Report the \code{median} and the b
 \code{volatility_stochastic()} extends \code{\link[=prior_invariant]{prior_invariant()}}. That prior's \eqn{\Sigma} becomes the
 covariance at the average of \eqn{h_t} and \eqn{A_t} over the sample, and all else stays. So the
 cointegrating space is uniform, the tightness is averaged over, and as \code{sd_step} and \code{slope_step}
-go to zero the evidence becomes that of constant volatility.
+go to zero the marginal likelihood becomes that of constant volatility.
 
 \eqn{A_t} acts on errors that are standardised by the Cholesky factor of the prior's scale. The
 covariances of the steps are inverse Wishart, such that each variance is distributed as
@@ -92,7 +92,7 @@ constant and the lagged levels, so that the models share the prior of the volati
 }
 }
 
-\section{The evidence}{
+\section{Marginal likelihoods}{
 
 Given the volatility, the loadings' span and the tightness, all coefficients integrate out.
 \code{method = "auto"} or \code{"bridge"} uses this to compare each model with the best, by bridge sampling
@@ -105,11 +105,12 @@ log Bayes factor against the model whose \code{error} is zero. It is large for a
 its volatility is quite unlike the best model's.
 
 That model's own marginal likelihood is found by a bridge to an approximation of its posterior
-or, where that is too far off, by annealing to constant volatility. So \code{log_evidence} can be
-compared with that of any fit to the same rows. This adds an error that all models share. It
-cancels from their probabilities, and the printed fit states it. An \code{offset} that is not tiny
-beside the shocks' variances spoils the comparison: it lowers the log evidence by about
-\code{log(1 + offset / variance) / 2} for each series and period.
+or, where that is too far off, by annealing to constant volatility. So \code{log_evidence}, its
+logarithm, can be compared with that of a fit with constant volatility to the same observations.
+This adds an error that all models share. It cancels from their probabilities, and the printed
+fit states it. An \code{offset} that is not tiny beside the shocks' variances spoils the comparison:
+it lowers the log marginal likelihood by about \code{log(1 + offset / variance) / 2} for each series
+and period.
 
 \code{method = "savage_dickey"} compares each model with the one that has no coefficients, as the
 paper does. Those ratios, and their standard errors, are unreliable when Bayes factors are large,
@@ -117,7 +118,7 @@ and a warning says when.
 
 Comparisons run on threads or, under a \code{\link[future:plan]{future::plan()}}, on its workers, with identical results.
 The draws come from \code{chains} (default 2) chains for each model; see \code{\link[=volatility_diagnostics]{volatility_diagnostics()}}.
-They hold every path: \code{draws} times the rows times \eqn{n (n + 1) / 2} numbers.
+They hold every path: \code{draws} times the observations times \eqn{n (n + 1) / 2} numbers.
 }
 
 \examples{

@@ -85,7 +85,7 @@ test_that("a failed origin is reported, and the others are kept", {
   expect_equal(summary(test, common = TRUE)$rmse[1], summary(test)$rmse[2])
   expect_equal(backtest_joint(test)$tre, c(1, 1))
 
-  expect_warning(early <- backtest(y[1:30, ], list(var = spec_var(4)), 3), "Too few rows")
+  expect_warning(early <- backtest(y[1:30, ], list(var = spec_var(4)), 3), "Too few observations")
   expect_equal(min(early$forecasts$origin), 20)
   expect_refusal(backtest(y, list(bad = spec_bma(rank = 9)), 109), "No model gave.*rank")
   noisy <- function(y, horizon) y[1, ] + 0 * nchar(warning("careful"))
@@ -167,7 +167,7 @@ test_that("bad backtests are refused", {
   expect_refusal(backtest(y, models, 111), "start")
   expect_refusal(backtest(y, models, 1), "no data")
   expect_refusal(backtest(y, models, 109, 3), "2 periods")
-  expect_refusal(backtest(y, models, 50, window = 60), "only 49 rows")
+  expect_refusal(backtest(y, models, 50, window = 60), "only 49 periods")
   with_sum <- cbind(y, sum = rowSums(y))
   expect_refusal(backtest(with_sum, every_kind()[1:6], 109), "No model gave.*collinear")
   test <- backtest(y, models, 109)

@@ -14,10 +14,10 @@ expect_sample_ok <- function(y, lags = 4, ...) {
 
 test_that("the limit on rows is exact, and the lags that it offers work", {
   expect_sample_ok(walks(21), lags = 1:4)
-  expect_sample_error(walks(20), "at least 21 rows.*has 20.*works is 3", lags = 1:4)
+  expect_sample_error(walks(20), "at least 21, .*has 20.*works is 3", lags = 1:4)
   expect_sample_ok(walks(20), lags = 3)
   expect_sample_error(walks(21), "seasonals.*at least 25", lags = 4, season = 4, exog = sin(1:21))
-  expect_sample_error(walks(8), "Even `lags = 1` needs 9 rows")
+  expect_sample_error(walks(8), "Even `lags = 1` needs 9")
 })
 
 test_that("units, origin and high correlation do not matter", {
@@ -82,7 +82,7 @@ test_that("useless dummies are named", {
   y <- walks()
   early <- cbind(early = as.numeric(1:80 == 2))
   expect_sample_ok(y, lags = 1, exog = early)
-  expect_sample_error(y, "`early` of `exog` is zero throughout.*rows 3 to 80", exog = early)
+  expect_sample_error(y, "`early` of `exog` is zero throughout.*observations 3 to 80", exog = early)
   expect_sample_error(y, "`early` of `exog` is constant", exog = 1 - early)
   halves <- cbind(before = 1:80 <= 40, other = sin(1:80), after = 1:80 > 40)
   expect_sample_error(y, "`before` and `after` of `exog` are collinear.*constant", exog = halves)

@@ -14,7 +14,7 @@ test_that("lags and differences equal columns made by hand", {
       formula = diff(m) ~ diff(p) + lag(x, 1:2) + lag(diff(z3, 2)) + diff(z4, differences = 2),
       instruments = diff(p) ~ z1 + lag(z2, 0:1)
     ),
-    "Trimmed 3 rows at the start, where `lag(diff(z3, 2))` is missing", fixed = TRUE
+    "Trimmed 3 observations at the start, where `lag(diff(z3, 2))` is missing", fixed = TRUE
   )
   d <- transform(
     d, x1 = back(x, 1), x2 = back(x, 2), a = back(z3, 1) - back(z3, 3),
@@ -177,6 +177,6 @@ test_that("models that make no sense are refused", {
   expect_iv_error(iv_fit(d, formula = dm ~ dp + dr + one), "only one category")
   expect_iv_error(iv_fit(d, formula = dm ~ one, instruments = one ~ z1), "`one`")
   expect_iv_error(iv_fit(d, formula = dm ~ flag, instruments = flag ~ z1), "must be numeric")
-  expect_iv_error(iv_fit(d[1:5, ]), "Too few rows")
+  expect_iv_error(iv_fit(d[1:5, ]), "Too few observations")
   expect_iv_error(iv_fit(unname(as.matrix(iv_sample()))), "no named columns")
 })

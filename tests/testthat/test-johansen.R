@@ -181,7 +181,7 @@ test_that("bad requests name their cause", {
   expect_refusal(fit(rank = 1, exogeneity = "gdp"), "`exogeneity` must be one")
   expect_refusal(fit(rank = 1, beta = beta_in(diag(3))), "restricts nothing")
   expect_refusal(fit(rank = 1, beta = beta_in(~ gdp - trend)), "cannot hold")
-  expect_refusal(predict(fit()), "points to `rank = ")
+  expect_refusal(predict(fit()), "chooses `rank = ")
   expect_refusal(cointegrating_vectors(fit(rank = 0)), "rank 0")
   expect_refusal(cointegrating_vectors(fit(rank = 1, beta = gap), normalize = 2), "normalised")
   expect_refusal(johansen(y, bootstrap = -1), "`bootstrap`")
@@ -193,7 +193,7 @@ test_that("every method works at every rank, and a saved result is the same", {
     ml <- johansen(y, rank = rank, bootstrap = 19, seed = 1)
     expect_identical(unserialize(serialize(ml, NULL)), ml)
     expect_output(print(ml), "max_eigenvalue")
-    expect_output(print(summary(ml)), if (is.null(rank)) "Give `rank`" else "Coefficients")
+    expect_output(print(summary(ml)), if (is.null(rank)) "its `rank`" else "Coefficients")
     expect_equal(is.na(glance(ml)$AIC), is.null(rank))
     panels <- ggplot2::ggplot_build(plot(ml))$layout$layout
     expect_equal(nrow(panels), if (identical(rank, 1)) 1 else 3)

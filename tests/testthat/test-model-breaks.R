@@ -60,7 +60,7 @@ test_that("the case can change only within a pair that shares its unrestricted t
 test_that("bad dates are refused", {
   y <- great_ratios()
   expect_refusal(cointbma(y, breaks = 2), "leaves a regime too short")
-  expect_refusal(cointbma(y, breaks = 203), "Choose dates in rows 5 to 202")
+  expect_refusal(cointbma(y, breaks = 203), "Choose dates in observations 5 to 202")
   expect_refusal(cointbma(y, breaks = NA), "must be TRUE, dates or row numbers")
   expect_refusal(cointbma(y, breaks = breaks_in(min_rows = 150)), "No break date")
 })

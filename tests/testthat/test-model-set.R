@@ -87,7 +87,7 @@ test_that("impossible and oversized sets are refused", {
   y <- apply(matrix(rnorm(6 * 6000), ncol = 6), 2, cumsum)
   expect_refusal(cointbma(y, lags = 1:24, breaks = TRUE), "4,0..,... models.*2,000,000")
   expect_refusal(
-    cointbma(y, breaks = TRUE, beta = beta_known(c(1, -1, 0, 0, 0, 0))), "simulated evidence"
+    cointbma(y, breaks = TRUE, beta = beta_known(c(1, -1, 0, 0, 0, 0))), "Simulating the marg"
   )
 })
 

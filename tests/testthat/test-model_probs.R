@@ -73,7 +73,7 @@ test_that("probabilities plot", {
 test_that("a restriction's probability says where rank 0 is counted", {
   both <- list(beta_free(), beta_in(~ consumption - gdp, ~ investment - gdp))
   fit <- cointbma(great_ratios(), beta = both, draws = 0)
-  expect_output(print(model_probs(fit, "beta")), "Rank 0 .* counts as `free`")
-  expect_output(print(fit), "counts as `free`")
+  expect_output(print(model_probs(fit, "beta")), "Rank 0 .* counted under `free`")
+  expect_output(print(fit), "counted under `free`")
   expect_null(attr(model_probs(fit, c("rank", "beta")), "notes"))
 })

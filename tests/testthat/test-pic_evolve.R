@@ -110,7 +110,7 @@ test_that("recursive updates equal fresh fits, with seasons and a late dummy", {
 test_that("dummies that are collinear in one period are named, with that period", {
   event <- cbind(step = 1:110 >= 105, slope = pmax(0, 1:110 - 104))
   expect_refusal(
-    pic_evolve(money_and_income(), 100, exog = event), "rows 1 to 105.*`step` and `slope`"
+    pic_evolve(money_and_income(), 100, exog = event), "observations 1 to 105.*`step` and `slope`"
   )
 })
 

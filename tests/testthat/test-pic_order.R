@@ -43,11 +43,11 @@ test_that("PICF compares the rows before a late dummy too", {
   scores <- pic_order(y, 2, 1, "picf", exog = late)
   expected <- total(2, 1) - mapply(total, scores$lags, scores$trend)
   expect_lt(max(abs(scores$log_pic - expected) / (1 + abs(expected))), 1e-8)
-  expect_match(printed_text(scores), "rows 9 to 50")
+  expect_match(printed_text(scores), "observations 9 to 50")
 
   # Until it ends, a dummy of ones is the constant.
-  expect_warning(pic_order(y, 2, 1, "picf", exog = 1 - late), "only 4 rows.*before row 46")
-  expect_refusal(pic_order(y, 2, 1, "picf", exog = cbind(early = 1:50 < 50)), "only 0 rows")
+  expect_warning(pic_order(y, 2, 1, "picf", exog = 1 - late), "only 4 observations.*before row 46")
+  expect_refusal(pic_order(y, 2, 1, "picf", exog = cbind(early = 1:50 < 50)), "only 0 observations")
 })
 
 test_that("PIC finds the order of stationary and integrated VARs", {
@@ -122,6 +122,6 @@ test_that("orders plot, and bad input is refused", {
   expect_plots(plot(pic_order(y, 2, rank = TRUE)))
   expect_refusal(pic_order(y, max_trend = -2), "max_trend")
   expect_refusal(pic_order(y, criterion = "picf", rank = TRUE), "PICF")
-  expect_refusal(pic_order(y[1:20, ]), "Too few rows")
+  expect_refusal(pic_order(y[1:20, ]), "Too few observations")
   expect_refusal(pic_order(cbind(y, twice = 2 * y[, 1])), "collinear")
 })

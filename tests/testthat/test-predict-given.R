@@ -86,7 +86,7 @@ test_that("bad paths are refused", {
   refused(list(gdp = c(950, Inf)), "finite")
   refused(list(gdp = "950"), "finite")
   refused(list(gdp = rep(950, 501)), "at most 500")
-  refused(list(gdp = 1e200), "too far")
+  refused(list(gdp = 1e200), "so far from")
   refused(stats::ts(cbind(gdp = 950:951), start = 2010, frequency = 4), "from 2009 Q4")
   expect_refusal(predict(stochastic_fit(), given = list(gdp = 950)), "constant volatility")
 })

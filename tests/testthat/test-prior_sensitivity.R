@@ -23,11 +23,11 @@ test_that("the default prior's settings take each value alone, and a subset is k
 test_that("bad settings are refused", {
   fit <- cointbma(100 * great_ratios(), prior = prior_warne(), draws = 0)
   expect_refusal(prior_sensitivity(fit), "`loading`")
-  expect_refusal(prior_sensitivity(fit, tau = 1), "Name each setting")
+  expect_refusal(prior_sensitivity(fit, tau = 1), "settings to vary")
   expect_refusal(prior_sensitivity(fit, loading = "a"), "vector of numbers")
   expect_refusal(prior_sensitivity(fit, loading = -1), "`loading`")
   expect_refusal(prior_sensitivity(fit, short_run = c(1, Inf)), "Bartlett")
   default <- function(...) cointbma(great_ratios(), lags = 2, draws = 0, ...)
-  expect_refusal(prior_sensitivity(default(), scale = 1:2), "Name each setting")
+  expect_refusal(prior_sensitivity(default(), scale = 1:2), "settings to vary")
   expect_refusal(prior_sensitivity(default(method = "bic"), loading = 1:2), "ignores the prior")
 })

@@ -2,11 +2,11 @@ test_that("the print shows prior beside posterior, and what was left out", {
   fit <- us_fit(lags = 1:6, draws = 0)
   text <- printed_text(fit)
   expect_match(text, sprintf(" 0 0.250 +%.3f", model_probs(fit)$posterior[1]))
-  expect_match(text, "1960 Q3 to 2009 Q3 (197 periods)", fixed = TRUE)
-  expect_match(text, "24 duplicate")
-  expect_no_match(text, "log evidence")
+  expect_match(text, "1960 Q3 to 2009 Q3 (197 observations)", fixed = TRUE)
+  expect_match(text, "omits 24 models that would repeat others")
+  expect_no_match(text, "marginal likelihood")
   expect_one_screen(fit)
-  expect_match(printed_text(subset(fit, rank == 2)), "Given `rank == 2`", fixed = TRUE)
+  expect_match(printed_text(subset(fit, rank == 2)), "conditional on `rank == 2`", fixed = TRUE)
   expect_plots(plot(fit))
 })
 
@@ -30,8 +30,8 @@ test_that("inexact evidence is reported", {
 
 test_that("a single model prints and plots", {
   fit <- us_fit(rank = 1, lags = 2, deterministic = "const", draws = 0)
-  expect_match(printed_text(fit), "rank 1, lags 2, deterministic const")
-  expect_match(printed_text(fit), sprintf("Log evidence: %.2f", fit$models$log_evidence))
+  expect_match(printed_text(fit), "has rank 1, 2 lags and an unrestricted constant")
+  expect_match(printed_text(fit), sprintf("likelihood is %.2f", fit$models$log_evidence))
   expect_plots(plot(fit))
 })
 
@@ -63,7 +63,7 @@ test_that("a set with every feature fits one screen, and shows dates", {
 
 test_that("chains without a draw are not counted", {
   fit <- cointbma(log(us_macro[, c("consumption", "gdp")]), draws = 5, chains = 9, seed = 1)
-  expect_match(describe_fit(fit), "5 draws in 5 chains", all = FALSE)
+  expect_match(describe_fit(fit), "5 posterior draws in 5 chains", all = FALSE)
 })
 
 test_that("the verdict claims no more than the probabilities allow", {
@@ -72,12 +72,13 @@ test_that("the verdict claims no more than the probabilities allow", {
   }
   expect_identical(verdict(c(0.48, 0.3, 0.15, 0.07)), paste(
     "The most probable rank is 0 (0.480). The probability of at least one relation is 0.520.",
-    "Ranks 0 to 2 hold 0.930: the data do not decide whether there is a long-run relation."
+    "Ranks 0 to 2 together have probability 0.930, so the data do not decide whether there is a",
+    "long-run relation."
   ))
   expect_match(verdict(c(0.92, 0.07, 0.01)), "(0.920): no cointegration. The prob", fixed = TRUE)
   expect_match(verdict(c(0.01, 0.04, 0.95)), "all series stationary")
-  expect_match(verdict(c(0.01, 0.39, 0.6)), "Ranks 1 and 2 hold 0.990: .* decide between them.$")
-  expect_match(verdict(c(0.02, 0.5, 0.03, 0.45)), "Ranks 1 and 3 hold 0.950")
+  expect_match(verdict(c(0.01, 0.39, 0.6)), "Ranks 1 and 2 .* 0.990, .* decide between them.$")
+  expect_match(verdict(c(0.02, 0.5, 0.03, 0.45)), "Ranks 1 and 3 .* probability 0.950")
   expect_match(verdict(c(0.4, 0.6)), "do not decide whether the series has a unit root")
   expect_no_match(verdict(c(0.5, 0.5), 1:2, 3), "at least one")
 })

@@ -101,7 +101,7 @@ test_that("bad input is refused", {
   fit <- cointbma(y, lags = 1, draws = 10)
   expect_refusal(smooth_transition(fit, "tbill", max_threshold = 0), "must be above 0")
   by_bic <- cointbma(y, lags = 1, draws = 10, method = "bic")
-  expect_refusal(smooth_transition(by_bic, "tbill"), "needs the models' evidence")
+  expect_refusal(smooth_transition(by_bic, "tbill"), "needs marginal likelihoods")
   empty <- cointbma(y, 0, 1, "none", prior = prior_invariant(), draws = 10)
   expect_refusal(smooth_transition(empty, "tbill"), "no coefficients")
   expect_refusal(smooth_transition(cointbma(y, draws = 0), "tbill"), "no posterior draws")

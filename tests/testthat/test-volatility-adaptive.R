@@ -48,7 +48,7 @@ test_that("a crisis is marked and named, and leaves the estimates nearly alone",
   path <- volatility(fit)
   expect_true(all(path$outlier[path$time %in% 119:120]))
   expect_plots(plot(path))
-  expect_match(printed_text(fit), "Least weight: .*row 120")
+  expect_match(printed_text(fit), "lowest in .*row 120")
   before <- adaptive(y[1:118, ], rank = 1, deterministic = "const")
   loadings <- function(fit) rowMeans(fit$draws$coefficients[, 1, ])
   expect_lt(max(abs(loadings(fit) - loadings(before))), 0.04)
@@ -125,7 +125,7 @@ test_that("a given value in the wrong units is noticed, although the tails are f
   fit <- adaptive(crisis_system(), draws = 200)
   path <- list(b = c(NA, 1e4))
   expect_warning(predict(fit, given = path, reweight = FALSE), "`b` at .* deviations .* row 122")
-  expect_refusal(predict(fit, given = list(b = 1e200)), "too far")
+  expect_refusal(predict(fit, given = list(b = 1e200)), "so far from")
 })
 
 test_that("one-step scores are Student densities, and later ones match simulated paths", {
