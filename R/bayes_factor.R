@@ -14,7 +14,8 @@
 #'
 #' @param fit A fit from [cointbma()].
 #' @param condition A logical expression in the columns of [model_table()], such as `rank == 1`.
-#' @param against Another such expression. Leave it out for all models that fail `condition`.
+#' @param against A logical expression like `condition`. Leave it out for all models that fail
+#'   `condition`.
 #' @param x A result of `bayes_factor()`.
 #' @param ... Not used.
 #' @return A data frame of one row: `condition` and `against` as text, `bayes_factor`,

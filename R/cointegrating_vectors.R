@@ -47,7 +47,7 @@
 #'   posterior's. They are those of [johansen()] on the same sample, without restrictions or breaks,
 #'   at the lag order and deterministic terms that are most probable given the rank.
 #' @param x A result of one of these functions.
-#' @param ... Passed to methods, which take no further arguments.
+#' @param ... Not used.
 #' @inheritParams cointbma
 #' @return A data frame with `relation` (a number), `variable`, and
 #'   * for the vectors, `median`, `lower`, `upper` and `inclusion`;

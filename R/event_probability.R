@@ -19,9 +19,8 @@
 #' With `running = 2`, the event occurs in a period if it holds then and in the one before. Only
 #' future periods count towards a run. To let the data count, write `x < 0 & lag(x) < 0`.
 #'
-#' The liquidity trap of Strachan and van Dijk (2008) is a rate below a floor for two quarters
-#' running within a year: `cumulative` at horizon 4, with `running = 2`. They derive its probability
-#' from those of the single quarters, which do not determine it; here it is counted on the paths.
+#' For a rate below a floor for two quarters running within a year, read `cumulative` at horizon 4
+#' with `running = 2`. [liquidity_trap()] gives that probability at every date of the sample.
 #'
 #' @param fit A fit from [cointbma()].
 #' @param ... Expressions, optionally named: the events. A string or a one-sided formula that holds
@@ -39,10 +38,6 @@
 #'   than about 3 in the number of draws.
 #'
 #'   `plot()` returns a ggplot.
-#' @references
-#' Strachan, R. W. and van Dijk, H. K. (2008). Bayesian averaging over many dynamic model structures
-#' with evidence on the Great Ratios and liquidity trap risk. Tinbergen Institute Discussion Paper
-#' 08-096/4.
 #' @seealso [simulate.cointbma()] for the paths themselves.
 #' @examples
 #' y <- 100 * log(us_macro[, c("consumption", "investment", "gdp")])

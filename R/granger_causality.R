@@ -77,7 +77,7 @@ granger_causality.cointbma <- function(fit, cause, effect = NULL, level = 0.9, t
   if (has_volatility(fit)) {
     fail(
       "`granger_causality()` does not allow for stochastic volatility.",
-      "Fit with another `volatility`."
+      "Fit with `volatility = \"adaptive\"` or `\"constant\"`."
     )
   }
   run <- check_run(threads, progress)

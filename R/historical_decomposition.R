@@ -10,7 +10,7 @@
 #' means over a long span; a later `from` shortens it.
 #'
 #' Generalised shocks do not add up to the errors, so they have no such decomposition. Under
-#' changing volatility only `identify = "unit"` is available.
+#' stochastic volatility only `identify = "unit"` is available.
 #'
 #' @param identify A string, `"cholesky"`, `"unit"` or `"permanent"`, or the result of
 #'   [shock_restrictions()]; see the section on shocks in [impulse_response()]. Where a model has a
@@ -62,9 +62,10 @@ history_of <- function(fit, identify = "cholesky", order = NULL, variable = NULL
   if (has_volatility(fit) && scheme != "unit") {
     fail(
       sprintf(
-        "`identify = %s` needs constant volatility here.", gsub("`", "", identify_label(scheme))
+        "`identify = %s` needs constant or adaptive volatility here.",
+        gsub("`", "", identify_label(scheme))
       ),
-      "Use `identify = \"unit\"`, or fit with `volatility = \"constant\"`."
+      "Use `identify = \"unit\"`, or fit with `volatility = \"adaptive\"`."
     )
   }
   run <- check_run(threads, progress)

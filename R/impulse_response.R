@@ -60,7 +60,8 @@
 #' @param band A string: `"equal_tailed"` or `"highest_density"`; see the section on bands in
 #'   [impulse_response()].
 #' @param at A date or row number: the period whose relations and volatility apply, if the fit has
-#'   breaks or changing volatility. They are held fixed from then on. `NULL` for the last period.
+#'   breaks or stochastic volatility. They are held fixed from then on. `NULL` for the last period.
+#'   Under adaptive volatility, shocks have the size of a typical period whatever the date.
 #' @param draws `TRUE` or `FALSE`: whether to return the value in every draw, and not a summary.
 #' @param change A string: whether a change in a column of `exog` that `shock` names is
 #'   `"temporary"` or `"permanent"`.

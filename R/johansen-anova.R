@@ -10,7 +10,7 @@
 #' checked.
 #'
 #' @param object A result of [johansen()] with a `rank`.
-#' @param ... One more such result. Either may be the smaller.
+#' @param ... A second result of [johansen()]. Either may be the smaller.
 #' @param bootstrap A whole number: the samples behind the bootstrap p-value, which are drawn from
 #'   the smaller model. `NULL` for as many as it was given.
 #' @param seed A whole number, or `NULL` for the smaller model's seed, if any.

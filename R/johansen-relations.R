@@ -120,7 +120,8 @@ identification_note <- function(fit) {
 #'
 #' @param fit A result of [johansen()] with a `rank`.
 #' @param horizon A whole number: the last horizon. Several numbers are taken as the horizons.
-#' @param identify A string: the kind of shock; see [historical_decomposition()].
+#' @param identify A string, or the result of [shock_restrictions()]: the kind of shock; see
+#'   [historical_decomposition()].
 #' @param level Numbers between 0 and 1: the level of each band.
 #' @param ... Further named arguments of the generic function.
 #' @inheritParams johansen_estimates

@@ -50,8 +50,8 @@ predictive_checks.cointbma <- function(fit, lags = NULL, seed = NULL, threads = 
   check_no_dots(...)
   if (has_volatility(fit)) {
     fail(
-      "These checks need constant volatility: they compare residuals with errors of one variance.",
-      "Check a fit with `volatility = \"constant\"`."
+      "These checks need constant or adaptive volatility, and this fit's is stochastic.",
+      "Check a fit with `volatility = \"adaptive\"`."
     )
   }
   rows <- length(used_rows(fit))

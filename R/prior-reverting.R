@@ -33,9 +33,8 @@
 #' equal ratios of at most 3 from \eqn{\min(8 / T, 0.2)} to 0.8, and there are at least four. A
 #' slower relation cannot be told from none in such a sample.
 #'
-#' This prior offers the methods `"auto"`, `"exact"` and `"importance"`, and `sampler = "auto"`; see
-#' [cointbma_methods]. A call that names no prior and asks for another method or sampler, or for
-#' stochastic volatility, uses [prior_invariant()], and its print says so.
+#' [cointbma_methods] says which methods and samplers this prior offers. Stochastic volatility needs
+#' [prior_invariant()] instead.
 #'
 #' @param loading Numbers between 0 and 2, or `NULL` to suit the sample's length: the share of its
 #'   gap that a relation closes each period. The gap's half-life is about `0.7 / loading` periods.

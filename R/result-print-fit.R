@@ -144,9 +144,9 @@ features_phrase <- function(features, time) {
       deterministic_after = paste(case_words[[label]], "after the break"),
       beta = if (label != "free") paste("the restriction", quoted(label), "on beta"),
       beta_after = paste(quoted(label), "for beta after the break"),
-      exogeneity = if (label != "none") paste("the exogeneity", quoted(label)),
+      exogeneity = if (label != "none") paste("the restriction", quoted(label), "on alpha"),
       break_type = paste("a break in the", label),
-      break_time = paste("a break after", label),
+      break_time = paste("the break date", break_label(value, time)),
       paste(name, label)
     )
   }

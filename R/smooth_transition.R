@@ -29,7 +29,9 @@
 #' from a Savage-Dickey ratio.
 #'
 #' @param x Data or a fit, as for [liquidity_trap()]. A fit with constant volatility keeps it, and
-#'   may then mistake a spell of large shocks at low rates for a transition.
+#'   may then mistake a spell of large shocks at low rates for a transition. One under
+#'   [prior_reverting()] is fitted again, with a message, under [prior_invariant()] and constant
+#'   volatility.
 #' @param max_threshold A positive number: the largest threshold, in per cent.
 #' @param updates A whole number: how often the probabilities of a trap are recomputed.
 #' @param level A number between 0 and 1: the probability inside the bands.

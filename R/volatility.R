@@ -4,10 +4,10 @@
 #' of the sample, averaged over models. Each estimate uses the full sample.
 #'
 #' @details
-#' Under adaptive volatility, or with your own `weights`, the errors of a period with weight \eqn{w}
-#' have covariance \eqn{\Sigma / w}. All series then share one path, and correlations are constant.
-#' The band shows the uncertainty of \eqn{\Sigma} alone, because the weights are estimated first and
-#' then taken as given. The plot has a logarithmic axis, and marks the outliers.
+#' Under adaptive volatility, or with your own `weights`, all series share one path, and
+#' correlations are constant; see [cointbma_volatility]. The band shows the uncertainty of
+#' \eqn{\Sigma} alone, because the weights are estimated first and then taken as given. The plot has
+#' a logarithmic axis, and marks the outliers.
 #'
 #' @param fit A fit from [cointbma()]. With constant volatility every period has the same values.
 #' @param correlations `TRUE` or `FALSE`: whether to give correlations in place of standard

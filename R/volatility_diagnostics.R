@@ -23,7 +23,7 @@
 volatility_diagnostics <- function(fit) {
   check_fit(fit, draws = TRUE)
   if (!has_volatility(fit)) {
-    fail("This fit has constant volatility.", "`summary()` has its diagnostics.")
+    fail("This fit has no stochastic volatility.", "`summary()` has its diagnostics.")
   }
   new_result(
     mixing_table(fit$draws, colnames(fit$data$y)), "cointbma_volatility_diagnostics",
