@@ -193,7 +193,8 @@ normalisation_note <- function(table, given) {
 # Quantiles of a term that fewer draws have would be mostly noise.
 fewest_term_draws <- 50
 
-# The data of the variables that may be integrated: the series, and exogenous variables inside the relations.
+# The data of the variables that may be integrated: the series, and exogenous variables inside the
+# relations.
 relation_variables <- function(fit) {
   levels <- interpolated(cbind(fit$data$y, fit$data$exog[, fit$data$long_run_exog, drop = FALSE]))
   colnames(levels) <- make.unique(relation_rows(fit$design))[-(ncol(fit$data$y) + 1:2)]

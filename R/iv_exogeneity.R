@@ -25,7 +25,7 @@
 #'
 #' | Term | Meaning |
 #' |---|---|
-#' | `lag(x)`, `lag(x, 4)` | `x` one or four periods earlier. The sign is opposite to [stats::lag()]. |
+#' | `lag(x)`, `lag(x, 4)` | `x` one or four periods earlier, unlike in [stats::lag()]. |
 #' | `lag(x, 1:4)` | Four regressors. |
 #' | `diff(x)`, `diff(x, 4)` | The change over one or four periods. It also takes `differences`. |
 #' | `season()`, `season(4)` | The season as a factor. By default the dates give the period. |

@@ -122,7 +122,7 @@ tell_missing <- function(fit) {
     sprintf("%s in %s", quoted(colnames(values)[j]), listed_dates(fit$data$time, which(gaps[, j])))
   }, "")
   tell(sprintf(
-    "Values are missing: %s. That leaves out the %s that need%s them, as values or lags; %s remain.",
+    "Values are missing: %s. That leaves out the %s that need%s them, also as lags; %s remain.",
     paste(places, collapse = "; "), counted(length(incomplete_rows(fit)), "observation"),
     if (length(incomplete_rows(fit)) == 1) "s" else "", with_commas(length(used_rows(fit)))
   ))

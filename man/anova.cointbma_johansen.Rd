@@ -16,7 +16,7 @@
 \arguments{
 \item{object}{A result of \code{\link[=johansen]{johansen()}} with a \code{rank}.}
 
-\item{...}{One more such result. Either may be the smaller.}
+\item{...}{A second result of \code{\link[=johansen]{johansen()}}. Either may be the smaller.}
 
 \item{bootstrap}{A whole number: the samples behind the bootstrap p-value, which are drawn from
 the smaller model. \code{NULL} for as many as it was given.}

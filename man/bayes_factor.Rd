@@ -14,7 +14,8 @@ bayes_factor(fit, condition, against)
 
 \item{condition}{A logical expression in the columns of \code{\link[=model_table]{model_table()}}, such as \code{rank == 1}.}
 
-\item{against}{Another such expression. Leave it out for all models that fail \code{condition}.}
+\item{against}{A logical expression like \code{condition}. Leave it out for all models that fail
+\code{condition}.}
 
 \item{x}{A result of \code{bayes_factor()}.}
 

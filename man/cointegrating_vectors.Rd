@@ -51,7 +51,7 @@ cointegrating_space(
 \arguments{
 \item{fit}{A fit from \code{\link[=cointbma]{cointbma()}}.}
 
-\item{...}{Passed to methods, which take no further arguments.}
+\item{...}{Not used.}
 
 \item{rank}{A whole number, or \code{NULL} for the most probable rank above 0.}
 

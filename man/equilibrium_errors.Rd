@@ -26,7 +26,7 @@ equilibrium_errors(fit, ...)
 \arguments{
 \item{fit}{A fit from \code{\link[=cointbma]{cointbma()}}.}
 
-\item{...}{Passed to methods, which take no further arguments.}
+\item{...}{Not used.}
 
 \item{rank}{A whole number, or \code{NULL} for the most probable rank above 0.}
 

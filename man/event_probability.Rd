@@ -87,9 +87,8 @@ Put backticks round unusual names. Three functions look back in time, into the d
 With \code{running = 2}, the event occurs in a period if it holds then and in the one before. Only
 future periods count towards a run. To let the data count, write \code{x < 0 & lag(x) < 0}.
 
-The liquidity trap of Strachan and van Dijk (2008) is a rate below a floor for two quarters
-running within a year: \code{cumulative} at horizon 4, with \code{running = 2}. They derive its probability
-from those of the single quarters, which do not determine it; here it is counted on the paths.
+For a rate below a floor for two quarters running within a year, read \code{cumulative} at horizon 4
+with \code{running = 2}. \code{\link[=liquidity_trap]{liquidity_trap()}} gives that probability at every date of the sample.
 }
 
 \examples{
@@ -100,11 +99,6 @@ event_probability(fit, diff(gdp) < 0 & diff(consumption) < 0, horizon = 4)
 plot(event_probability(
   fit, recession = diff(gdp) < 0, boom = gdp > last(gdp) + 5, running = c(2, 1), horizon = 12
 ))
-}
-\references{
-Strachan, R. W. and van Dijk, H. K. (2008). Bayesian averaging over many dynamic model structures
-with evidence on the Great Ratios and liquidity trap risk. Tinbergen Institute Discussion Paper
-08-096/4.
 }
 \seealso{
 \code{\link[=simulate.cointbma]{simulate.cointbma()}} for the paths themselves.

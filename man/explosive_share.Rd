@@ -28,7 +28,8 @@ explosive_share(fit, ...)
 \item{level}{A number between 0 and 1: the probability inside the interval.}
 
 \item{at}{A date or row number: the period whose relations and volatility apply, if the fit has
-breaks or changing volatility. They are held fixed from then on. \code{NULL} for the last period.}
+breaks or stochastic volatility. They are held fixed from then on. \code{NULL} for the last period.
+Under adaptive volatility, shocks have the size of a typical period whatever the date.}
 
 \item{draws}{\code{TRUE} or \code{FALSE}: whether to return the value in every draw, and not a summary.}
 

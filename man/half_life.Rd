@@ -41,7 +41,7 @@ half_life(fit, ...)
 \arguments{
 \item{fit}{A fit from \code{\link[=cointbma]{cointbma()}}, or a result of \code{\link[=johansen]{johansen()}} with a \code{rank}.}
 
-\item{...}{Passed to methods, which take no further arguments.}
+\item{...}{Not used.}
 
 \item{rank}{A whole number, or \code{NULL} for the most probable rank above 0.}
 
@@ -55,7 +55,8 @@ over any that restrictions rule out. If all models of the rank have the same \co
 \item{scale}{A string: whether the size of the \code{"gap"} is to halve, or its \code{"variance"}.}
 
 \item{at}{A date or row number: the period whose relations and volatility apply, if the fit has
-breaks or changing volatility. They are held fixed from then on. \code{NULL} for the last period.}
+breaks or stochastic volatility. They are held fixed from then on. \code{NULL} for the last period.
+Under adaptive volatility, shocks have the size of a typical period whatever the date.}
 
 \item{draws}{\code{TRUE} or \code{FALSE}: whether to return the value in every draw, and not a summary.}
 

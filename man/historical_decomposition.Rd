@@ -82,7 +82,7 @@ but their medians need not. Explosive draws have huge parts that cancel, and can
 means over a long span; a later \code{from} shortens it.
 
 Generalised shocks do not add up to the errors, so they have no such decomposition. Under
-changing volatility only \code{identify = "unit"} is available.
+stochastic volatility only \code{identify = "unit"} is available.
 }
 \examples{
 y <- 100 * log(us_macro[, c("consumption", "investment", "gdp")])

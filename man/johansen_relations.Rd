@@ -69,7 +69,8 @@ per processor.}
 
 \item{horizon}{A whole number: the last horizon. Several numbers are taken as the horizons.}
 
-\item{identify}{A string: the kind of shock; see \code{\link[=historical_decomposition]{historical_decomposition()}}.}
+\item{identify}{A string, or the result of \code{\link[=shock_restrictions]{shock_restrictions()}}: the kind of shock; see
+\code{\link[=historical_decomposition]{historical_decomposition()}}.}
 }
 \value{
 The data frame of the generic function.

@@ -27,7 +27,7 @@ persistence_profile(fit, ...)
 \arguments{
 \item{fit}{A fit from \code{\link[=cointbma]{cointbma()}}.}
 
-\item{...}{Passed to methods, which take no further arguments.}
+\item{...}{Not used.}
 
 \item{horizon}{A whole number: the last period after the shock, which occurs in period 0. Several
 numbers give those periods alone.}
@@ -45,7 +45,8 @@ over any that restrictions rule out. If all models of the rank have the same \co
 \code{\link[=impulse_response]{impulse_response()}}.}
 
 \item{at}{A date or row number: the period whose relations and volatility apply, if the fit has
-breaks or changing volatility. They are held fixed from then on. \code{NULL} for the last period.}
+breaks or stochastic volatility. They are held fixed from then on. \code{NULL} for the last period.
+Under adaptive volatility, shocks have the size of a typical period whatever the date.}
 
 \item{draws}{\code{TRUE} or \code{FALSE}: whether to return the value in every draw, and not a summary.}
 

@@ -68,9 +68,8 @@ Every combination of the four settings has equal prior weight, and \code{model_p
 equal ratios of at most 3 from \eqn{\min(8 / T, 0.2)} to 0.8, and there are at least four. A
 slower relation cannot be told from none in such a sample.
 
-This prior offers the methods \code{"auto"}, \code{"exact"} and \code{"importance"}, and \code{sampler = "auto"}; see
-\link{cointbma_methods}. A call that names no prior and asks for another method or sampler, or for
-stochastic volatility, uses \code{\link[=prior_invariant]{prior_invariant()}}, and its print says so.
+\link{cointbma_methods} says which methods and samplers this prior offers. Stochastic volatility needs
+\code{\link[=prior_invariant]{prior_invariant()}} instead.
 }
 \examples{
 y <- log(us_macro[, c("consumption", "gdp")])

@@ -55,7 +55,8 @@ combinations of series, a named list of weights, such as
 \item{difference}{\code{TRUE} or \code{FALSE}: whether to use the first differences of the series.}
 
 \item{at}{A date or row number: the period whose relations and volatility apply, if the fit has
-breaks or changing volatility. They are held fixed from then on. \code{NULL} for the last period.}
+breaks or stochastic volatility. They are held fixed from then on. \code{NULL} for the last period.
+Under adaptive volatility, shocks have the size of a typical period whatever the date.}
 
 \item{threads}{A whole number, or \code{NULL} for the option \code{cointbma.threads} or else one thread
 per processor.}

@@ -28,7 +28,9 @@ smooth_transition(
 }
 \arguments{
 \item{x}{Data or a fit, as for \code{\link[=liquidity_trap]{liquidity_trap()}}. A fit with constant volatility keeps it, and
-may then mistake a spell of large shocks at low rates for a transition.}
+may then mistake a spell of large shocks at low rates for a transition. One under
+\code{\link[=prior_reverting]{prior_reverting()}} is fitted again, with a message, under \code{\link[=prior_invariant]{prior_invariant()}} and constant
+volatility.}
 
 \item{rate}{A string: the name of the rate's series. For a fit, it may instead be the rate's
 values in per cent; the series is then found by them, and may be a multiple of their log.

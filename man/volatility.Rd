@@ -43,10 +43,10 @@ The standard deviation of each series' error, or the correlation of each pair, i
 of the sample, averaged over models. Each estimate uses the full sample.
 }
 \details{
-Under adaptive volatility, or with your own \code{weights}, the errors of a period with weight \eqn{w}
-have covariance \eqn{\Sigma / w}. All series then share one path, and correlations are constant.
-The band shows the uncertainty of \eqn{\Sigma} alone, because the weights are estimated first and
-then taken as given. The plot has a logarithmic axis, and marks the outliers.
+Under adaptive volatility, or with your own \code{weights}, all series share one path, and
+correlations are constant; see \link{cointbma_volatility}. The band shows the uncertainty of
+\eqn{\Sigma} alone, because the weights are estimated first and then taken as given. The plot has
+a logarithmic axis, and marks the outliers.
 }
 \examples{
 y <- 100 * log(us_macro[, c("consumption", "gdp")])

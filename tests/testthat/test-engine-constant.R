@@ -172,7 +172,7 @@ test_that("results do not depend on the threads, and serve forecasts and subsets
   one <- fit(1)
   expect_identical(one, fit(2))
   expect_gt(max(model_probs(one)$error), 0)
-  expect_output(print(one), "Sampler: expanded_gibbs; ")
+  expect_output(print(one), "sampler is expanded_gibbs, ")
   known <- cointbma(
     per_cent(), 1, 2, "restricted_const", beta_known(~ consumption - gdp),
     prior = prior_strachan2008(), draws = 0

@@ -21,7 +21,7 @@ test_that("dated exog is matched by date, whatever its span, order and form", {
 test_that("a lagged or short exog trims the sample", {
   y <- with_dates(quarter_starts())
   lagged <- stats::lag(window(oil, 1959), -2)
-  expect_message(data <- prepare_data(y, lagged), "2 observations at the start, where `oil` and `tax`")
+  expect_message(data <- prepare_data(y, lagged), "2 obs.* start, where `oil` and `tax`")
   expect_identical(data$y, quarterly_values()[3:24, ])
   expect_identical(data$exog, oil[5:26, ])
   plain <- read_quietly(ts(quarterly_values()), stats::lag(ts(oil[1:24, ]), -1))

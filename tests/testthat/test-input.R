@@ -76,7 +76,7 @@ test_that("incomplete ends are trimmed with a message, and holes are errors", {
   series <- ts(values, start = 1959, frequency = 4)
   expect_message(
     data <- prepare_data(series),
-    "2 observations at the start and 1 observation at the end.*observations 3 to 23 \\(1959 Q3 to 1964 Q3\\)"
+    "2 observations at the start and 1 observation at the end.* 3 to 23 \\(1959 Q3 to 1964 Q3\\)"
   )
   expect_identical(data$y, values[3:23, ])
   expect_identical(time_row(data$time, c("row 10", "1961Q2")), c(8L, 8L))

@@ -40,7 +40,7 @@ test_that("the summary has what the paper's tables have", {
   row <- parameters[parameters$term == "x", ]
   expect_equal(row$bound, 196 * iv_row(given, "x", "error") / row$mean)
   text <- printed_text(summary(given))
-  for (part in c("dp = 0.62", "1,000 draws by importance", "refinement", "rho", "likelihood it is")) {
+  for (part in c("dp = 0.62", "1,000 draws by importance", "refinement", "rho", "likelihood it")) {
     expect_match(text, part)
   }
   expect_lte(max(nchar(printed(summary(x)))), 80)

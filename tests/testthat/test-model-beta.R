@@ -98,7 +98,7 @@ test_that("bad restrictions are refused with their cause", {
   expect_refusal(beta_in(~ a - b + 1), "`const` for a constant")
   expect_refusal(beta_in(a ~ b), "one-sided")
   expect_refusal(beta_known(), "at least one relation")
-  expect_refusal(beta_blocks(~ a - b, relations = 2), "spans 1")
+  expect_refusal(beta_blocks(~ a - b, relations = 2), "dimension 1")
   expect_refusal(fit_with(beta_in(~ income - gdp)), "names `income`")
   expect_refusal(fit_with(beta_in(c(1, -1))), "has 2 rows, not 3")
   expect_refusal(fit_with(beta_in(~trend)), "rank deficient")

@@ -20,9 +20,9 @@ test_that("the choice is the one with the higher marginal likelihood, also in cl
 
 test_that("the print says what was chosen", {
   monthly <- season_fit(seasonal_walks(2, 12))
-  expect_match(printed_text(monthly), "12 seasons.*dummies are included")
+  expect_match(printed_text(monthly), "12 seasons.*with seasonal dummies")
   expect_gt(model_probs(monthly)$posterior[1], 0.5)
-  expect_match(printed_text(season_fit(seasonal_walks(0))), "dummies are left out")
+  expect_match(printed_text(season_fit(seasonal_walks(0))), "without seasonal dummies")
   expect_no_match(printed_text(season_fit(seasonal_walks(3), season = NULL)), "dummies are")
 })
 

@@ -88,7 +88,7 @@ test_that("bad paths are refused", {
   refused(list(gdp = rep(950, 501)), "at most 500")
   refused(list(gdp = 1e200), "so far from")
   refused(stats::ts(cbind(gdp = 950:951), start = 2010, frequency = 4), "from 2009 Q4")
-  expect_refusal(predict(stochastic_fit(), given = list(gdp = 950)), "constant volatility")
+  expect_refusal(predict(stochastic_fit(), given = list(gdp = 950)), "needs constant or adaptive")
 })
 
 test_that("dates on a path are checked, however they and those of the data are stored", {

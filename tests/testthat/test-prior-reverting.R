@@ -131,7 +131,7 @@ test_that("a call that names no prior falls back where the default has no answer
     unnamed <- do.call(fit, setting)
     named <- do.call(fit, c(setting, prior = list(prior_invariant())))
     expect_identical(unnamed$models, named$models)
-    expect_match(printed_text(unnamed), paste("prior_invariant.*offer this", names(setting)))
+    expect_match(printed_text(unnamed), paste("Invariant prior.*offer this", names(setting)))
     expect_refusal(do.call(fit, c(setting, prior = list(prior_reverting()))), "does not offer")
   }
   expect_no_match(printed_text(fit(prior = prior_invariant())), "does not offer")
@@ -151,7 +151,7 @@ test_that("every setting can be varied, and bad ones are refused", {
   expect_refusal(prior_reverting(spread = 0.001), "`spread` must be from 0.01")
   expect_refusal(prior_reverting(persistence = 1.5), "`persistence` must be from -1 to 1")
   expect_refusal(prior_reverting(persistence = NA), "`persistence` must be finite")
-  expect_match(printed_text(prior_reverting()), "loading to suit the sample")
+  expect_match(printed_text(prior_reverting()), "loading. to suit the sample")
 })
 
 test_that("skipping points of the grid changes no marginal likelihood", {

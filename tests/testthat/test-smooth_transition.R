@@ -15,7 +15,7 @@ test_that("a strong transition is detected, and its threshold and size recovered
   expect_lt(abs(response$median - 0.35), 0.07)
   expect_equal(found$risk$time, 3:300)
   expect_lt(stats::cor(found$risk$probability, found$risk$rate, method = "spearman"), -0.9)
-  expect_output(print(found), "added terms are zero: [0-9.]+e-")
+  expect_output(print(found), "added terms are zero is [0-9.]+e-")
   expect_s3_class(ggplot2::ggplot_build(plot(found)), "ggplot_built")
 })
 

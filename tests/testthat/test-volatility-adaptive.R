@@ -125,7 +125,7 @@ test_that("a given value in the wrong units is noticed, although the tails are f
   fit <- adaptive(crisis_system(), draws = 200)
   path <- list(b = c(NA, 1e4))
   expect_warning(predict(fit, given = path, reweight = FALSE), "`b` at .* deviations .* row 122")
-  expect_refusal(predict(fit, given = list(b = 1e200)), "so far from")
+  expect_refusal(predict(fit, given = list(b = 1e200)), "too far")
 })
 
 test_that("one-step scores are Student densities, and later ones match simulated paths", {
