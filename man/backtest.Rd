@@ -73,6 +73,9 @@ Models, orders, ranks and the scales of priors all come from the observations up
 The one exception is \code{exog}, whose values in the periods forecast count as known. That suits
 dummies; lag anything else by \code{horizon} first. A column of \code{exog} that is constant over an
 origin's sample, like a dummy for a later event, is left out at that origin.
+
+\code{\link[=spec_bma]{spec_bma()}} allows missing values inside \code{y}, and the other forecasters do not. A forecast is
+left out if it needs such a value as a lag, or reaches or passes its date.
 }
 
 \section{Scores}{

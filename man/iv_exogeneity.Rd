@@ -84,7 +84,7 @@ says so at the 1\% level, and there is a warning at 0.1\%.
 Formulas are those of \code{\link[=lm]{lm()}}, with factors, interactions, \code{I()}, \code{offset()} and \verb{0 +}. These
 functions have their own meaning in them, and can be nested:\tabular{ll}{
    Term \tab Meaning \cr
-   \code{lag(x)}, \code{lag(x, 4)} \tab \code{x} one or four periods earlier. The sign is opposite to \code{\link[stats:lag]{stats::lag()}}. \cr
+   \code{lag(x)}, \code{lag(x, 4)} \tab \code{x} one or four periods earlier, unlike in \code{\link[stats:lag]{stats::lag()}}. \cr
    \code{lag(x, 1:4)} \tab Four regressors. \cr
    \code{diff(x)}, \code{diff(x, 4)} \tab The change over one or four periods. It also takes \code{differences}. \cr
    \code{season()}, \code{season(4)} \tab The season as a factor. By default the dates give the period. \cr

@@ -49,6 +49,6 @@ test_that("a sample longer than one stride adds up, and the table holds the mean
 test_that("decompositions that would not add up are refused", {
   fit <- varied_fits()$mixed
   expect_refusal(historical_decomposition(fit, "generalised"), "do not add up")
-  expect_refusal(historical_decomposition(stochastic_fit()), "constant volatility")
+  expect_refusal(historical_decomposition(stochastic_fit()), "constant or adaptive")
   expect_refusal(historical_decomposition(fit, from = 1), "`from`")
 })

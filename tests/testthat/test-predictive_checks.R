@@ -52,5 +52,5 @@ test_that("replicates have the statistics' known distribution, whatever the thre
   expect_output(print(found), "autocorrelation")
   expect_plots(plot(found))
   expect_refusal(predictive_checks(fit, 299), "`lags`")
-  expect_refusal(predictive_checks(stochastic_fit()), "constant volatility")
+  expect_refusal(predictive_checks(stochastic_fit()), "constant or adaptive")
 })

@@ -96,7 +96,7 @@ test_that("constant volatility gives flat paths", {
   constant <- cointbma(small, lags = 1, volatility = "constant", draws = 200, seed = 1)
   path <- volatility(constant)
   expect_equal(unique(path$median), diag(apply(sqrt(abs(constant$draws$sigma)), 1:2, median)))
-  expect_refusal(volatility_diagnostics(constant), "constant volatility")
+  expect_refusal(volatility_diagnostics(constant), "no stochastic volatility")
 })
 
 test_that("settings of the prior that have no effect are warned of", {
