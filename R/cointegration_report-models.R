@@ -14,6 +14,7 @@ report_checks <- function(fit) {
 }
 
 check_meanings <- c(
+  drift = "A relation that hardly reverts may then stand in for the drift.",
   "wild values" = "One wrong value can decide the results.",
   interpolation = "Interpolation distorts the lag order and the speed of adjustment.",
   pegs = "A series that seldom moves can pass for a stationary one.",

@@ -90,6 +90,31 @@ second_order_check <- function(fit, found) {
   )
 }
 
+drift_check <- function(fit) {
+  models <- fit$models
+  driftless <- models$deterministic %in% c("none", "restricted_const")
+  share <- sum(models$posterior[driftless & models$rank > 0])
+  rows <- used_rows(fit)
+  growth <- fit$design$y[rows, , drop = FALSE] - fit$design$y[rows - 1, , drop = FALSE]
+  # The mean's standard error is that of a first-order autoregression.
+  drifts <- function(x) {
+    correlation <- max(stats::acf(x, 1, plot = FALSE)$acf[2], 0)
+    isTRUE(length(x) * mean(x)^2 * (1 - correlation) > 9 * stats::var(x) * (1 + correlation))
+  }
+  names <- if (share > 1 / 3) colnames(fit$data$y)[apply(growth, 2, drifts)]
+  if (length(names) == 0) {
+    return(check_passed("No relation seems to stand in for a drift in the series."))
+  }
+  check_failed(
+    sprintf(
+      "There is a drift in %s, yet models with relations and no drift have probability %.2f.",
+      listed(names, 60), share
+    ),
+    "Use `deterministic = c(\"const\", \"restricted_trend\", \"trend\")`.",
+    "A relation may stand in for the drift. Allow only the cases with drift."
+  )
+}
+
 seasonality_check <- function(fit, best) {
   data <- fit$data
   if (data$season > 1) {

@@ -27,6 +27,9 @@
 #'   posterior is on the first or last value of one setting (over half, for `loading`), and a value
 #'   further out has a log marginal likelihood more than 5 higher.
 #' * **Mixing.** The Markov chains, if there are any, disagree or give few effective draws.
+#' * **Drift.** A series' mean growth is over 3 standard errors from zero, yet more than a third of
+#'   the probability is on models that have relations but no drift (the cases `"none"` and
+#'   `"restricted_const"`). There a relation that hardly reverts can stand in for the drift.
 #'
 #' The marginal likelihoods are exact. They are those of the most probable rank and deterministic
 #' terms and of the full-rank VAR, without restrictions or breaks. They use the fit's prior, or
@@ -106,7 +109,8 @@ run_checks <- function(fit) {
     volatility = attempt(volatility_check(fit, adaptive)),
     `lag length` = attempt(lag_check(fit, best, adaptive)),
     `prior grid` = attempt(grid_check(fit, best)),
-    mixing = mixing_check(fit)
+    mixing = mixing_check(fit),
+    drift = unless_explosive(drift_check(fit), growth = 1)
   ))
 }
 

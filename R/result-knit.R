@@ -49,11 +49,12 @@ fit_markdown <- function(fit, digits = 3) {
   overview <- escape_markdown(c(describe_fit(fit), describe_set(fit, models)), code = TRUE)
   checks <- run_checks(fit)
   failed <- Filter(function(check) isFALSE(check$passed), checks)
-  alarms <- if (length(failed) > 0) sprintf("Failed checks: %s.", toString(names(failed)))
-  findings <- escape_markdown(c(fit_findings(fit, models, margins, checks), alarms), code = TRUE)
+  alarms <- vapply(failed, function(check) paste(check$detail, check$cure), "")
+  alarms <- sprintf("* **A check failed.** %s", escape_markdown(alarms, code = TRUE))
+  findings <- escape_markdown(fit_findings(fit, models, margins, checks), code = TRUE)
   paste(
     c(
-      "", "", paste0(overview, "  "), "", paste(findings, collapse = " "), tables,
+      "", "", paste0(overview, "  "), "", paste(findings, collapse = " "), "", alarms, tables,
       knitr::knit_print(best, digits = digits)
     ),
     collapse = "\n"

@@ -42,6 +42,9 @@ that only leans to the largest order in the set is no alarm.
 posterior is on the first or last value of one setting (over half, for \code{loading}), and a value
 further out has a log marginal likelihood more than 5 higher.
 \item \strong{Mixing.} The Markov chains, if there are any, disagree or give few effective draws.
+\item \strong{Drift.} A series' mean growth is over 3 standard errors from zero, yet more than a third of
+the probability is on models that have relations but no drift (the cases \code{"none"} and
+\code{"restricted_const"}). There a relation that hardly reverts can stand in for the drift.
 }
 
 The marginal likelihoods are exact. They are those of the most probable rank and deterministic

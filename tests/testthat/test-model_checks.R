@@ -19,7 +19,7 @@ test_that("a well-specified system passes every check, and its print mentions no
   fit <- cointbma(sound_pair(), draws = 100, seed = 1)
   checks <- model_checks(fit)
   expect_named(checks, c("check", "passed", "detail", "cure"))
-  expect_identical(checks$passed, rep(TRUE, 10))
+  expect_identical(checks$passed, rep(TRUE, 11))
   expect_false(any(grepl("check", utils::capture.output(print(fit)))))
   expect_output(print(checks), "lag length +passed")
   expect_output(print(checks[c("check", "passed")]), "lag length")
@@ -142,6 +142,15 @@ test_that("chains that disagree are an alarm", {
   first <- fit$draws$chain == 1
   fit$draws$sigma[, , first] <- 2 * fit$draws$sigma[, , first]
   expect_alarm(model_checks(fit)[10, ], "R-hat", "burn_in")
+})
+
+test_that("a relation that stands in for the drift is an alarm", {
+  y <- withr::with_seed(1, 100 + apply(matrix(stats::rnorm(300, 0.5), 150), 2, cumsum))
+  alarm <- checks_of(y, deterministic = c("none", "restricted_const"))$drift
+  expect_alarm(alarm, "drift in y1, y2", "restricted_trend")
+  expect_true(checks_of(y, deterministic = "const")$drift$passed)
+  calm <- withr::with_seed(1, simulate_vecm(160, c(-0.2, 0.1), c(1, -1)))
+  expect_true(checks_of(calm, deterministic = "none")$drift$passed)
 })
 
 test_that("every saved fit can be checked, and the checks leave the random numbers alone", {
