@@ -5,7 +5,7 @@ use crate::objects::draws_to_r;
 use crate::structure::Models;
 use cointbma_core::Result;
 use cointbma_core::dynamics::var::Shape;
-use cointbma_core::inference::driver::{Cell, Plan, allocate, chain_of, draw_models};
+use cointbma_core::inference::driver::{GridCell, Plan, allocate, chain_of, draw_models};
 use cointbma_core::inference::estimators::criteria::InformationCriterion;
 use cointbma_core::inference::samplers::Options;
 use cointbma_core::inference::select::{Estimator, Form, Scheme, Selection};
@@ -77,13 +77,13 @@ fn model_evidence(
 /// A list made by R's `plan_draws()`.
 pub struct Planned {
     models: Vec<Model>,
-    cells: Vec<Cell>,
+    cells: Vec<GridCell>,
     chains: usize,
 }
 
 input! { Planned, |models: Models, model: Indices, point: Indices, chains: usize| {
     require(model.0.iter().all(|&i| i < models.0.len()), "model")?;
-    let cells = model.0.into_iter().zip(point.0).map(|(model, point)| Cell { model, point });
+    let cells = model.0.into_iter().zip(point.0).map(|(model, point)| GridCell { model, point });
     Self { models: models.0, cells: cells.collect(), chains }
 }}
 

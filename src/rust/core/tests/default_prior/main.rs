@@ -4,7 +4,7 @@ mod plain;
 
 use cointbma_core::control::Control;
 use cointbma_core::dynamics::var::{Draws, DrawsMut, Shape, Var};
-use cointbma_core::inference::driver::{Cell, Plan, draw_models, model_evidence};
+use cointbma_core::inference::driver::{GridCell, Plan, draw_models, model_evidence};
 use cointbma_core::inference::select::Selection;
 use cointbma_core::linalg::*;
 use cointbma_core::model::Deterministic::{self, *};
@@ -247,7 +247,7 @@ fn check_joint_distribution(plain: Plain) {
     }];
     let plan = Plan {
         models: &models,
-        cells: &[Cell { model: 0, point: 0 }; 3],
+        cells: &[GridCell { model: 0, point: 0 }; 3],
         chains: 1,
     };
     let shape = Shape {

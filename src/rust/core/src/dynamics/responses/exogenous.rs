@@ -4,7 +4,7 @@ use super::{Responses, Transform};
 use crate::Result;
 use crate::dynamics::var::{Propagation, Transition};
 use crate::linalg::{Mat, MatRef};
-use crate::numerics::summary::{Block, Cell, Describer};
+use crate::numerics::summary::{BatchWriter, Cell, Describer};
 use std::ops::Range;
 
 impl Responses<'_> {
@@ -31,7 +31,7 @@ impl Responses<'_> {
         Ok(cells)
     }
 
-    fn multipliers<'b>(&'b self, change: MatRef<'b>, run: Range<usize>) -> Block<'b> {
+    fn multipliers<'b>(&'b self, change: MatRef<'b>, run: Range<usize>) -> BatchWriter<'b> {
         let (count, width) = (run.len(), self.weights.ncols());
         let layout = self.draws.shape.layout;
         let mut paths: Vec<_> = run

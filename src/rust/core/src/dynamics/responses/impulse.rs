@@ -8,7 +8,7 @@ use crate::control::Control;
 use crate::dynamics::var::Draws;
 use crate::linalg::{Mat, MatMut, MatRef, cholesky_in_place};
 use crate::numerics::lanes::{LANES, Lane, dot};
-use crate::numerics::summary::{BATCH, Block, Cell, Describer, Report};
+use crate::numerics::summary::{BATCH, BatchWriter, Cell, Describer, Report};
 use rayon::prelude::*;
 use std::ops::Range;
 
@@ -215,7 +215,7 @@ impl<'a> Responses<'a> {
         measure: Measure<'b>,
         weight: Weight<'_>,
         run: Range<usize>,
-    ) -> Block<'b> {
+    ) -> BatchWriter<'b> {
         let lags = impacts.chosen[run.clone()]
             .iter()
             .map(|&index| self.draws.lags[index] as usize)
@@ -269,7 +269,7 @@ impl Measure<'_> {
     }
 }
 
-/// One call of a [`Block`].
+/// One call of a [`BatchWriter`].
 struct Advance<'a> {
     request: &'a Responses<'a>,
     impacts: &'a Impacts,

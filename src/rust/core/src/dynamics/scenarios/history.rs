@@ -7,7 +7,7 @@ use crate::dynamics::var::Draws;
 use crate::linalg::{Mat, column_major, invert};
 use crate::model::design::{Data, Layout};
 use crate::numerics::lanes::{LANES, Lane, dot};
-use crate::numerics::summary::{Block, Cell, Describer, Report};
+use crate::numerics::summary::{BatchWriter, Cell, Describer, Report};
 use crate::numerics::vectorised;
 use std::ops::Range;
 
@@ -45,7 +45,7 @@ impl History<'_> {
         series: &'b [usize],
         rows: &'b [f64],
         run: Range<usize>,
-    ) -> Block<'b> {
+    ) -> BatchWriter<'b> {
         let (layout, count) = (self.data.layout, run.len());
         let (n, size) = (layout.series, (groups.len() + 1) * series.len() * count);
         let mut sets: Vec<LaneParts> = (run.clone().step_by(LANES))

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 /// A model, by its position in the set, and a point of the prior's grid.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Cell {
+pub struct GridCell {
     pub model: usize,
     pub point: usize,
 }
@@ -21,7 +21,7 @@ pub fn allocate(
     grid_weights: &[f64],
     count: usize,
     seed: Seed,
-) -> Result<Vec<Cell>> {
+) -> Result<Vec<GridCell>> {
     let invalid = |_| Error::Invalid("No model has any posterior weight.".into());
     let models = WeightedIndex::new(probabilities).map_err(invalid)?;
     let size = grid_weights.len() / probabilities.len();
@@ -32,7 +32,7 @@ pub fn allocate(
         let weights = &grid_weights[model * size..][..size];
         let grid = (grids.entry(model)).or_insert_with(|| WeightedIndex::new(weights));
         let point = grid.as_ref().map_err(|&e| invalid(e))?.sample(&mut rng);
-        Ok(Cell { model, point })
+        Ok(GridCell { model, point })
     };
     (0..count).map(pick).collect()
 }

@@ -1,6 +1,6 @@
 //! Draws from the posterior, averaged over models.
 
-use super::{Assembler, Cell};
+use super::{Assembler, GridCell};
 use crate::Result;
 use crate::control::Control;
 use crate::dynamics::var::{DrawsMut, Slot};
@@ -17,7 +17,7 @@ use std::collections::BTreeMap;
 pub struct Plan<'a> {
     pub models: &'a [Model],
     /// The source of each draw.
-    pub cells: &'a [Cell],
+    pub cells: &'a [GridCell],
     /// How many Markov chains share the draws: see [`chain_of`].
     pub chains: usize,
 }

@@ -1,11 +1,11 @@
-//! Moments along a contour, in a basis of polynomials that suits it.
+//! BasisMoments along a contour, in a basis of polynomials that suits it.
 //!
 //! Any basis gives the same Pfaffian up to a known factor, but a poor one loses every digit at high
 //! rank. This one has a root in each real interval. The polynomials for the arc have all those roots
 //! and are orthogonal on the arc (Arnoldi's process). The polynomial for an interval has every root
 //! but its own, as in Lagrange's form, or Newton's where roots are nearly tied.
 
-use super::contour::{Arc, Interval, Layout};
+use super::contour::{Arc, ContourLayout, Interval};
 use crate::linalg::{add_scaled, dot};
 use crate::numerics::elementary::{LogProduct, complex_product, scale};
 
@@ -32,7 +32,7 @@ impl Factor {
 
 /// The moments of `rank` polynomials: first one for each interval, then those for the arc.
 #[derive(Default)]
-pub struct Moments {
+pub struct BasisMoments {
     /// By interval and then polynomial: the sums over all nodes and over every second node.
     pub on_intervals: Vec<[f64; 2]>,
     /// By polynomial: the real parts of the weighted values at the nodes, then the imaginary parts.
@@ -52,10 +52,10 @@ pub struct Moments {
     values: Vec<f64>,
 }
 
-impl Moments {
+impl BasisMoments {
     /// Returns `false` if the arc needs too many nodes.
     #[inline(always)]
-    pub fn compute(&mut self, layout: Layout<'_>) -> bool {
+    pub fn compute(&mut self, layout: ContourLayout<'_>) -> bool {
         if !self.arc.trace(layout) {
             return false;
         }
@@ -75,7 +75,7 @@ impl Moments {
     }
 
     #[inline(always)]
-    fn place_roots(&mut self, layout: Layout<'_>) {
+    fn place_roots(&mut self, layout: ContourLayout<'_>) {
         self.factors.clear();
         for j in 0..layout.split {
             let (point, offset) = (layout.points[j], layout.typical_offset(j));
@@ -97,7 +97,7 @@ impl Moments {
     }
 
     #[inline(always)]
-    fn fill_arc(&mut self, layout: Layout<'_>) {
+    fn fill_arc(&mut self, layout: ContourLayout<'_>) {
         let (arc, split) = (&self.arc, layout.split);
         let count = arc.offsets.len();
         let (offsets, heights) = (&arc.offsets[..count], &arc.heights[..count]);
@@ -148,7 +148,7 @@ impl Moments {
     }
 
     #[inline(always)]
-    fn add_interval(&mut self, layout: Layout<'_>, j: usize) {
+    fn add_interval(&mut self, layout: ContourLayout<'_>, j: usize) {
         let (own, split) = (self.factors[j], layout.split);
         let Interval {
             offsets,
@@ -213,7 +213,7 @@ impl Moments {
     /// The arc's polynomials are triangular in the powers of `z`. Modulo them, the intervals'
     /// polynomials are triangular in Newton's basis.
     #[inline(always)]
-    fn log_determinant(&mut self, layout: Layout<'_>) -> f64 {
+    fn log_determinant(&mut self, layout: ContourLayout<'_>) -> f64 {
         let mut determinant = LogProduct::ONE;
         let mut end = 0;
         for degree in 1..layout.rank - layout.split {
@@ -242,7 +242,7 @@ impl Moments {
 /// The intervals' polynomials carry one more orthogonal polynomial than the arc needs. It makes
 /// them as large as the arc's own far from the arc, so that eliminating with them is stable.
 #[inline(always)]
-fn orthogonal_count(layout: Layout<'_>) -> usize {
+fn orthogonal_count(layout: ContourLayout<'_>) -> usize {
     layout.rank - layout.split + usize::from(layout.split > 0)
 }
 

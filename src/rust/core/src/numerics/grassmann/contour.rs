@@ -21,7 +21,7 @@ const VERTEX_SHARE: f64 = 1.0 - FRAC_1_SQRT_2;
 
 /// One way to compute the integral of one rank.
 #[derive(Clone, Copy)]
-pub struct Layout<'a> {
+pub struct ContourLayout<'a> {
     /// The branch points, ascending, with `points[split] = 1` and no ties up to there.
     pub points: &'a [f64],
     pub kappa: f64,
@@ -31,7 +31,7 @@ pub struct Layout<'a> {
     pub level: usize,
 }
 
-impl Layout<'_> {
+impl ContourLayout<'_> {
     /// Roughly how far beyond `points[j]` the weight of interval `j` is centred.
     #[inline(always)]
     pub fn typical_offset(&self, j: usize) -> f64 {
@@ -78,8 +78,8 @@ struct Hyperbola {
 
 impl Hyperbola {
     #[inline(always)]
-    fn new(layout: Layout<'_>) -> Self {
-        let Layout {
+    fn new(layout: ContourLayout<'_>) -> Self {
+        let ContourLayout {
             points,
             rank,
             split,
@@ -121,8 +121,8 @@ impl Hyperbola {
 impl Interval {
     /// Integrates from `points[j]` in `log z`, forming distances without cancellation.
     #[inline(always)]
-    pub fn trace(&mut self, layout: Layout<'_>, j: usize, vertex: f64) {
-        let Layout { points, kappa, .. } = layout;
+    pub fn trace(&mut self, layout: ContourLayout<'_>, j: usize, vertex: f64) {
+        let ContourLayout { points, kappa, .. } = layout;
         let rule = &TANH_SINH[layout.level];
         let count = rule.nodes.len();
         let start = points[j];
@@ -166,8 +166,8 @@ impl Interval {
 
     /// The length in `log z` that matters, and where it ends.
     #[inline(always)]
-    fn extent(layout: Layout<'_>, j: usize, vertex: f64) -> (f64, f64) {
-        let Layout { points, split, .. } = layout;
+    fn extent(layout: ContourLayout<'_>, j: usize, vertex: f64) -> (f64, f64) {
+        let ContourLayout { points, split, .. } = layout;
         let start = points[j];
         let end = if j + 1 < split { points[j + 1] } else { vertex };
         let whole = ((end - start) / start).ln_1p();
@@ -194,8 +194,8 @@ impl Arc {
     /// Adds nodes until the integrands of the lowest and highest degree have died away. Returns
     /// `false` if that takes too many.
     #[inline(always)]
-    pub fn trace(&mut self, layout: Layout<'_>) -> bool {
-        let Layout {
+    pub fn trace(&mut self, layout: ContourLayout<'_>) -> bool {
+        let ContourLayout {
             points,
             kappa,
             rank,

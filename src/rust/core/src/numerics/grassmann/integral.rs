@@ -5,8 +5,8 @@
 //! `n - r` for `1 / mu`. All these routes are exact, but they lose different numbers of digits.
 //! They are tried in order of promise until one agrees with its own nested coarser rule.
 
-use super::basis::Moments;
-use super::contour::Layout;
+use super::basis::BasisMoments;
+use super::contour::ContourLayout;
 use super::pfaffian::Pfaffian;
 use super::rules::FINEST_LEVEL;
 use super::{check_density, simulation};
@@ -75,7 +75,7 @@ pub struct FrameIntegral {
     logs: Vec<f64>,
     points: Vec<f64>,
     routes: Vec<Route>,
-    moments: Moments,
+    moments: BasisMoments,
     pfaffian: Pfaffian,
     /// The factor before the Pfaffian at each rank, for the `n` and `a` in `constants_for`.
     constants: Vec<Option<f64>>,
@@ -236,7 +236,7 @@ impl FrameIntegral {
             (gamma(kappa) - gamma(a)) + gamma(n as f64 / 2.0) - gamma(half) - half * PI.ln()
         });
 
-        let layout = Layout {
+        let layout = ContourLayout {
             points: &self.points,
             kappa,
             rank: order,

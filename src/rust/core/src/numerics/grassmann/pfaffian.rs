@@ -3,8 +3,8 @@
 //! With `W_j` the running integral of the `j`th polynomial times the weight, the skew matrix has
 //! entries `integral of (Im W_j d Re W_k - Im W_k d Re W_j)`. An odd order is bordered by `Im W`.
 
-use super::basis::Moments;
-use super::contour::Layout;
+use super::basis::BasisMoments;
+use super::contour::ContourLayout;
 use super::rules::{MAX_ARC_NODES, SINC_INTEGRALS};
 use crate::linalg::{add_scaled, dot};
 use crate::numerics::elementary::{LogProduct, absolute_sum, scale};
@@ -33,8 +33,8 @@ impl Pfaffian {
     #[inline(always)]
     pub fn evaluate<const STRIDE: usize>(
         &mut self,
-        moments: &Moments,
-        layout: Layout<'_>,
+        moments: &BasisMoments,
+        layout: ContourLayout<'_>,
     ) -> LogPfaffian {
         let rank = layout.rank;
         self.gather::<STRIDE>(moments, layout);
@@ -62,7 +62,7 @@ impl Pfaffian {
     }
 
     #[inline(always)]
-    fn gather<const STRIDE: usize>(&mut self, moments: &Moments, layout: Layout<'_>) {
+    fn gather<const STRIDE: usize>(&mut self, moments: &BasisMoments, layout: ContourLayout<'_>) {
         let count = moments.arc_nodes;
         (self.split, self.nodes) = (layout.split, count / STRIDE);
         self.columns.clear();

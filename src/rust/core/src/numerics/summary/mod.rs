@@ -6,7 +6,7 @@ mod report;
 
 pub use density::{Profile, profile};
 pub use regions::highest_density_regions;
-pub use report::{BATCH, Block, Cell, Describer, Report};
+pub use report::{BATCH, BatchWriter, Cell, Describer, Report};
 
 use crate::{Error, Result};
 

@@ -69,7 +69,7 @@ impl<'a> Report<'a> {
 
 /// A run of draws on its way through time. Each call fills its argument with the next periods:
 /// period by period, within a period quantity by quantity, and within that draw by draw.
-pub type Block<'a> = Box<dyn FnMut(&mut [f64]) -> Result<()> + Send + 'a>;
+pub type BatchWriter<'a> = Box<dyn FnMut(&mut [f64]) -> Result<()> + Send + 'a>;
 
 /// Runs blocks of draws through time, and describes a few periods before it makes the next.
 pub struct Describer<'a> {
@@ -103,10 +103,10 @@ impl<'a> Describer<'a> {
     pub fn describe<'b>(
         &mut self,
         width: usize,
-        start: &(dyn Fn(Range<usize>) -> Result<Block<'b>> + Sync),
+        start: &(dyn Fn(Range<usize>) -> Result<BatchWriter<'b>> + Sync),
     ) -> Result<Vec<Vec<Cell>>> {
         let (count, control, report) = (self.count, self.control, self.report);
-        let mut blocks: Vec<Block<'b>> = (0..count.div_ceil(BATCH))
+        let mut blocks: Vec<BatchWriter<'b>> = (0..count.div_ceil(BATCH))
             .into_par_iter()
             .map(|index| {
                 control.check()?;
