@@ -340,7 +340,7 @@ relation_result <- function(table, class, given, heading, notes = NULL, ...) {
     ),
     notes = c(
       sprintf(
-        "Normalised on %s%s.", quoted(given$names, most = Inf),
+        "Beta is normalised on %s%s.", quoted(given$names, most = Inf),
         if (keeps_relations(given$fit)) ", and identified by the restrictions" else ""
       ),
       notes,

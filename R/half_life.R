@@ -82,7 +82,8 @@ half_life.cointbma_johansen <- function(fit, rank = NULL, normalize = NULL, leve
     c(list(relation = seq_len(fit$rank)), found$columns), c(found$class, "cointbma_half_life"),
     heading = sprintf("Half-lives%s, given rank %d", found$phrase, fit$rank),
     notes = c(
-      sprintf("Normalised on %s.", quoted(given$names, most = Inf)), half_life_note(scale),
+      sprintf("Beta is normalised on %s.", quoted(given$names, most = Inf)),
+      half_life_note(scale),
       found$note
     ),
     rank = fit$rank, normalize = given$names, level = level

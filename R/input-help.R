@@ -66,8 +66,8 @@
 #' In [cointbma()] and [johansen()], an `NA` inside the sample costs only the observations that need
 #' it: its own period, and the `max(lags)` periods that have it as a lag. A message names the dates.
 #' Nothing is spliced, so no difference or lag reaches across the gap. A column that is missing in
-#' more than 40% of the periods is an error. Stochastic volatility, [backtest()] and the PIC
-#' functions need complete data.
+#' more than 40% of the periods is an error. Stochastic volatility and the PIC functions need
+#' complete data, as do the forecasters of [backtest()] other than [spec_bma()].
 #'
 #' Where some series are published later than others, the sample ends with the last complete period,
 #' and [predict.cointbma()] takes the values after it as given.

@@ -95,7 +95,7 @@ iv_check_text <- function(columns) {
 # incomplete stay for now, as they may serve as lags. `ordered` says whether the order matters.
 iv_arrange <- function(data, columns, ordered, time) {
   if (length(columns) == 0) {
-    fail("The formulas use no column of `data`.")
+    fail("The formulas use no column of `data`.", "Write them in the names of its columns.")
   }
   present <- lapply(columns, function(x) ifelse(rowSums(!is.na(as.matrix(x))) > 0, 0, NA))
   empty <- names(Filter(function(x) all(is.na(x)), present))

@@ -140,7 +140,7 @@ iv_overview <- function(x) {
     sprintf("Exogeneity of %s in the equation for %s", quoted(x$suspects), quoted(x$response)),
     sprintf("Sample: %s.", time_span(x$time, 1, x$time$length)),
     paste(format(x$prior), sprintf(
-      "%s by %s sampling.", counted(nrow(x$draws$free), "draw"),
+      "There are %s by %s sampling.", counted(nrow(x$draws$free), "draw"),
       if (x$method == "gibbs") "Gibbs" else "importance"
     )),
     if (length(x$beta) > 0) {
@@ -154,7 +154,7 @@ iv_overview <- function(x) {
 iv_tests_table <- function(x) {
   new_result(
     x$tests, "cointbma_iv_table",
-    heading = "Probability of exogeneity (lambda = 0), against the model in which lambda is free",
+    heading = "Probability of exogeneity (lambda = 0), against the model without it",
     notes = c(
       if (nrow(x$tests) > 1) {
         paste(

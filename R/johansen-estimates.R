@@ -125,7 +125,8 @@ ml_relations <- function(fit, part, rank = NULL, normalize = NULL, level = 0.9,
       if (part == "alpha") "Loadings" else "Cointegrating vectors", percent(level), fit$rank
     ),
     notes = c(
-      sprintf("Normalised on %s.", quoted(found$names, most = Inf)), identification_note(fit),
+      sprintf("Beta is normalised on %s.", quoted(found$names, most = Inf)),
+      identification_note(fit),
       limits$note
     ),
     rank = fit$rank, normalize = found$names

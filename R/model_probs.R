@@ -44,7 +44,7 @@ model_probs <- function(fit, by = "rank") {
   cells <- sum_probabilities(models, by, grid, fit$grid_weights)
   new_result(
     cells, "cointbma_model_probs",
-    heading = paste("Probabilities by", gsub("`", "", quoted(by), fixed = TRUE)),
+    heading = paste("Probabilities by", and_list(feature_words(by))),
     notes = c(if (!"rank" %in% by) rank_zero_note(models, by), condition_note(fit)),
     time_index = fit$data$time, by = by,
     series = if (is_break_date(by)) fit$data$y
@@ -62,6 +62,14 @@ model_table <- function(fit) {
     heading = "Models, by posterior probability", notes = condition_note(fit),
     time_index = fit$data$time
   )
+}
+
+feature_words <- function(names) {
+  words <- c(
+    deterministic = "deterministic terms", beta = "restriction on beta", break_at = "break date",
+    break_time = "break date", break_type = "type of break", has_break = "presence of a break"
+  )
+  ifelse(names %in% names(words), words[names], names)
 }
 
 feature_names <- function(models) {
@@ -95,7 +103,7 @@ rank_zero_note <- function(models, features) {
   share <- sum(models$posterior[at_zero])
   if (length(labels) > 0 && share >= 0.01) {
     sprintf(
-      "Rank 0 (%s) has no relations, and is counted under %s; `bayes_factor()` omits it.",
+      "Rank 0 (%s) is counted under %s; `bayes_factor()` leaves it out.",
       format_probability(share), quoted(labels)
     )
   }

@@ -100,7 +100,10 @@ order_label <- function(lags, trend, n) {
   sprintf("%s(%d) + Tr(%d)", if (n == 1) "AR" else "VAR", lags, trend)
 }
 
-trend_note <- "Tr(r) is a trend of degree r: -1 is none, 0 a constant, and 1 a linear trend."
+trend_words <- function(degree) {
+  words <- c("no constant", "a constant", "a linear trend")
+  if (degree <= 1) words[degree + 2] else sprintf("a trend of degree %d", degree)
+}
 
 normal_forecast_table <- function(normals, data, level) {
   series <- colnames(data$y)

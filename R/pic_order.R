@@ -83,7 +83,7 @@ pic_order <- function(y, max_lags = 6, max_trend = 1, criterion = "pic", rank = 
         "`log_pic` is the log odds on the largest model, %s, against each, so lower is better.",
         order_label(max_lags, max_trend, ncol(data$y))
       ),
-      trend_note,
+      "Tr(r) is a trend of degree r: -1 is none, 0 a constant, and 1 a linear trend.",
       sprintf("The models are compared on %s.", time_span(data$time, skipped + 1, nrow(data$y)))
     )
   )

@@ -77,9 +77,10 @@ pic_test <- function(y, hypotheses = NULL, given = NULL, lags = NULL, trend = NU
     ),
     "cointbma_pic_test",
     heading = sprintf(
-      "Posterior odds on each hypothesis in %s", order_label(order$lags, order$trend, ncol(data$y))
+      "Posterior odds on each hypothesis in %s, which has %s",
+      order_label(order$lags, order$trend, ncol(data$y)), trend_words(order$trend)
     ),
-    notes = paste0(trend_note, if (length(given) > 0) sprintf("\nGiven: %s.", format(given))),
+    notes = if (length(given) > 0) sprintf("All models assume: %s.", format(given)),
     time_index = data$time, lags = order$lags, trend = order$trend
   )
 }

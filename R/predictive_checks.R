@@ -76,7 +76,7 @@ predictive_checks.cointbma <- function(fit, lags = NULL, seed = NULL, threads = 
     heading = "Posterior predictive checks of the errors",
     notes = c(
       "A probability near 0 is a sign of misfit.",
-      if (!is.null(fit$design[["weights"]])) "The residuals are scaled by their weights' roots.",
+      if (!is.null(fit$design[["weights"]])) "Residuals are scaled by the roots of their weights.",
       sprintf("Autocorrelations run to lag %d.", lags), condition_note(fit)
     )
   )

@@ -134,7 +134,10 @@ discovery_draws <- function(fit, row, run) {
   fit$draws$sigma <- covariance_at(fit, row)
   shares <- core_discovery_shares(fit, run$threads, run$progress, "Finding shares")
   if (anyNA(shares)) {
-    fail("Component shares are not defined: the weights in the common trend sum to zero.")
+    fail(
+      "Component shares are not defined: the weights in the common trend sum to zero.",
+      "Check that the series are prices of one asset, in the same units."
+    )
   }
   sizes <- c(length(discovery_measures), ncol(fit$design$y))
   matrix(aperm(array(shares, c(sizes, length(shares) / prod(sizes)))), ncol = prod(sizes))

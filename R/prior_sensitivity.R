@@ -58,7 +58,7 @@ prior_sensitivity <- function(fit, ..., by = "rank", threads = NULL, progress = 
   rows <- rep(seq_along(tables), vapply(tables, nrow, 0L))
   new_result(
     c(take_rows(settings, rows), do.call(rbind, tables)), "cointbma_sensitivity",
-    heading = sprintf("Probabilities by %s under other priors", paste(by, collapse = " and ")),
+    heading = sprintf("Probabilities by %s under other priors", and_list(feature_words(by))),
     notes = condition_note(fit), time_index = fit$data$time, by = by, settings = names(settings)
   )
 }

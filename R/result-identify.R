@@ -31,12 +31,12 @@ identify_shocks <- function(fit, identify, order, shock, group = FALSE, at = NUL
   }
   ordering <- listed(series[order], 200)
   note <- switch(identify,
-    cholesky = sprintf("Cholesky shocks of one standard deviation, in the order %s.", ordering),
+    cholesky = sprintf("Shocks are one standard deviation, in the Cholesky order %s.", ordering),
     unit = "Each shock is the forecast error of one series alone.",
-    generalised = "Generalised shocks of one standard deviation.",
+    generalised = "Shocks are generalised, and one standard deviation in size.",
     permanent = if (any(shocks$chosen <= length(series))) {
       sprintf(
-        "Permanent and transitory shocks of one standard deviation at rank %d, in the order %s.",
+        "Shocks are one standard deviation, permanent or transitory at rank %d, in the order %s.",
         fit$draws$rank[1], ordering
       )
     }

@@ -41,7 +41,7 @@ structural_shocks <- function(fit, scheme, shock, rest, row, run) {
     identification = if (length(found$identification) > 0) found$identification,
     note = c(
       sprintf(
-        "Shocks of one standard deviation, identified by %s.",
+        "Shocks are one standard deviation, and identified by %s.",
         if (!has_signs) "zeros" else if (any(table$sign == 0)) "zeros and signs" else "signs"
       ),
       if (others > 0) sprintf("This leaves %s unidentified.", counted(others, "shock")),
