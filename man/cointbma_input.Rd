@@ -75,8 +75,8 @@ errors.
 In \code{\link[=cointbma]{cointbma()}} and \code{\link[=johansen]{johansen()}}, an \code{NA} inside the sample costs only the observations that need
 it: its own period, and the \code{max(lags)} periods that have it as a lag. A message names the dates.
 Nothing is spliced, so no difference or lag reaches across the gap. A column that is missing in
-more than 40\% of the periods is an error. Stochastic volatility, \code{\link[=backtest]{backtest()}} and the PIC
-functions need complete data.
+more than 40\% of the periods is an error. Stochastic volatility and the PIC functions need
+complete data, as do the forecasters of \code{\link[=backtest]{backtest()}} other than \code{\link[=spec_bma]{spec_bma()}}.
 
 Where some series are published later than others, the sample ends with the last complete period,
 and \code{\link[=predict.cointbma]{predict.cointbma()}} takes the values after it as given.
