@@ -173,8 +173,7 @@ fn innovation_root(data: &Data<'_>, moments: &Moments) -> Result<Mat> {
     let regressors = columns.len();
     if data.observations() < regressors + n {
         return Err(Error::Invalid(
-            "There are too few rows to estimate the prior's scale. Use more rows, or give `scale`."
-                .into(),
+            "There are too few observations to estimate the prior's scale. Give `scale`.".into(),
         ));
     }
     columns.extend(layout.differences());

@@ -191,7 +191,7 @@ impl Sample<'_> {
 }
 
 fn too_few_rows() -> Error {
-    Error::Invalid("There are too few rows for this model. Use more rows or fewer lags.".into())
+    Error::Invalid("There are too few observations for this model. Use fewer lags.".into())
 }
 
 /// A least-squares problem, from which that on any leading regressors can be read.

@@ -62,7 +62,7 @@ impl<'a> Regressions<'a> {
             .any(|&date| date <= sample.start || date >= sample.end)
         {
             return Err(Error::Invalid(
-                "A break must leave some rows in each regime.".into(),
+                "A break must leave some observations in each regime.".into(),
             ));
         }
         let at_dates = Moments::at_breaks(&problem.data, &dates, control)?;

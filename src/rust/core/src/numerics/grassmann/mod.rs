@@ -30,7 +30,7 @@ fn check_density(mu: &[f64], a: f64, rank: usize) -> Result<()> {
     }
     if !(a.is_finite() && 2.0 * a > n as f64) {
         return Err(Error::Invalid(format!(
-            "{n} series need more than {} degrees of freedom. Use more rows or fewer regressors.",
+            "{n} series need more than {} degrees of freedom. Use more data or fewer regressors.",
             2.0 * a
         )));
     }
