@@ -51,7 +51,7 @@ for (name in names(cases)) {
   points <- length(fit$grid_weights)
   report(paste0(name, ": evidence per model and grid point"), 1000 * seconds / points, "ms")
   report(paste0(name, ": largest standard error"), max(model_table(fit)$error), at_most = 0.05)
-  runs <- lapply(1:30, function(seed) fit_case(case, draws = 0, seed = seed)$models)
+  runs <- lapply(1:100, function(seed) fit_case(case, draws = 0, seed = seed)$models)
   column <- function(name) do.call(cbind, lapply(runs, `[[`, name))
   ratio <- apply(column("log_evidence"), 1, stats::var) / rowMeans(column("error")^2)
   simulated <- fit$models$method != "exact"

@@ -29,7 +29,9 @@ calls <- list(
   "Predictive checks" = function() predictive_checks(fit)
 )
 targets <- list(
-  "Nine responses to horizon 20" = 15, "Forecasts to horizon 8" = 8, "Forecasts to horizon 20" = 8
+  "Nine responses to horizon 20" = 15, "Forecasts to horizon 8" = 8, "Forecasts to horizon 20" = 8,
+  "Responses to permanent and transitory shocks" = 15, "Historical decomposition" = 60,
+  "Predictive checks" = 80
 )
 seconds <- time_calls(calls, rounds = 5, clock = "cpu")
 on_threads <- time_calls(lapply(1:2, function(threads) {

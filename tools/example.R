@@ -1,7 +1,13 @@
 library(cointbma)
 
-fit <- cointbma(log(us_macro[, c("consumption", "investment", "gdp")]), lags = 1:6)
+y <- ts.intersect(
+  rate = us_macro[, "tbill"],
+  inflation = 400 * diff(log(us_macro[, "cpi"])),
+  unemployment = us_macro[, "unemployment"]
+)
+fit <- cointbma(y, seed = 1)
 print(fit)
+print(compare_classical(fit)$rank)
 
 grDevices::pdf("example.pdf", width = 9, height = 6)
 print(plot(fit))
