@@ -73,9 +73,9 @@ bayes_factor <- function(fit, condition, against) {
       posterior_odds = exp(log_factor + log(priors[1]) - log(priors[2]))
     ),
     "cointbma_bayes_factor",
-    heading = "Bayes factor",
+    heading = "Bayes factor", narrowed = narrowed && !has_rival,
     notes = c(
-      "A Bayes factor above 1 means that the data favour `condition` over `against`.",
+      "A Bayes factor above 1 means that the data favour the condition.",
       if (narrowed) sprintf("Only the ranks that both sides have count: %s.", and_list(ranks)),
       condition_note(fit)
     )
@@ -93,9 +93,17 @@ pooled_evidence <- function(models, meets) {
   )
 }
 
+rival_label <- function(x) {
+  narrowed <- isTRUE(attr(x, "narrowed")) & x$against == "all other models"
+  replace(x$against, narrowed, "others of equal rank")
+}
+
 #' @export
 result_table.cointbma_bayes_factor <- function(x, digits, rows) {
   table <- NextMethod()
+  if (!is.null(table[["against"]])) {
+    table$against[] <- one_line(utils::head(rival_label(x), rows))
+  }
   if (isTRUE(all(x[["error"]] < 10^-digits / 2))) {
     table$error <- NULL
   }

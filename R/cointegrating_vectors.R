@@ -104,13 +104,13 @@ cointegrating_vectors.cointbma <- function(fit, rank = NULL, normalize = NULL, l
       if (length(partial) > 0) {
         sprintf(
           "The estimates for %s come only from the models with that term in the relations.",
-          quoted(partial)
+          and_list(paste("the", term_words(partial)))
         )
       },
       if (length(omitted) > 0) {
         sprintf(
-          "The table omits %s, which too few draws have in the relations; see `subset()`.",
-          quoted(omitted, "or")
+          "The table omits %s, which too few draws have in the relations.",
+          and_list(paste("the", term_words(omitted)))
         )
       }
     )

@@ -16,9 +16,7 @@ knit_print.cointbma_comparison <- function(x, ...) {
   if (!knits_markdown()) {
     return(print(x))
   }
-  overview <- paste0(escape_markdown(attr(x, "overview"), code = TRUE), "  ")
-  tables <- unlist(lapply(x, knitr::knit_print, ...))
-  knitr::asis_output(paste(c("", overview, tables), collapse = "\n"))
+  knit_document(attr(x, "overview"), tables = x, ...)
 }
 
 #' @export

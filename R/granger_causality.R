@@ -99,6 +99,7 @@ granger_causality.cointbma <- function(fit, cause, effect = NULL, level = 0.9, t
     "cointbma_causality",
     heading = paste("Probability of Granger causality", question$phrase),
     notes = c(
+      "Causality through either channel is Granger causality as usually meant.",
       sprintf("The interval holds the probabilities of %s of the draws.", percent(level)),
       after_break_note(fit), condition_note(fit)
     ),

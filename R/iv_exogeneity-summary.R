@@ -93,9 +93,7 @@ knit_print.cointbma_iv_summary <- function(x, ...) {
   if (!knits_markdown()) {
     return(print(x))
   }
-  tables <- lapply(Filter(nrow, x), knitr::knit_print, rows = Inf)
-  overview <- wrap_lines(attr(x, "overview"))
-  knitr::asis_output(paste(c("", "```", overview, "```", tables), collapse = "\n"))
+  knit_document(attr(x, "overview"), tables = Filter(nrow, x), rows = Inf)
 }
 
 iv_brief <- function(x) {

@@ -22,7 +22,7 @@ print.cointbma_johansen <- function(x, ...) {
   invisible(x)
 }
 
-johansen_lines <- function(fit) {
+johansen_overview <- function(fit) {
   series <- colnames(fit$data$y)
   rows <- used_rows(fit)
   span <- time_label(fit$data$time, range(rows))
@@ -31,16 +31,20 @@ johansen_lines <- function(fit) {
     if (fit$data$season > 1) sprintf("dummies for %d seasons", fit$data$season),
     if (ncol(fit$data$exog) > 0) paste("the regressors", listed(colnames(fit$data$exog), 24))
   )
+  c(
+    "Johansen's maximum likelihood analysis",
+    sprintf("%d series: %s", length(series), listed(series, 68)),
+    sprintf("Sample: %s to %s (%s)", span[1], span[2], counted(length(rows), "observation")),
+    sprintf("The VECM has %s.", and_list(settings))
+  )
+}
+
+johansen_lines <- function(fit) {
   tests <- function(x) {
     if (!is.null(x)) c("", attr(x, "heading"), wrapped_table_lines(result_table(x, 3L, nrow(x))))
   }
   c(
-    wrap_lines(c(
-      "Johansen's maximum likelihood analysis",
-      sprintf("%d series: %s", length(series), listed(series, 68)),
-      sprintf("Sample: %s to %s (%s)", span[1], span[2], counted(length(rows), "observation")),
-      sprintf("The VECM has %s.", and_list(settings))
-    )),
+    wrap_lines(johansen_overview(fit)),
     tests(fit$rank_tests), tests(fit$restriction_tests), "", wrap_lines(johansen_verdict(fit))
   )
 }

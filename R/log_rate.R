@@ -95,7 +95,7 @@ locate_rate <- function(fit, rate, shift, trusted = FALSE) {
   }
   # A fit does not record how a series was transformed, so the result says what was assumed.
   link$note <- sprintf(
-    "%s is read as %s, so the rate ranges %s.", quoted(rate), log_formula(shift), span
+    "The series \"%s\" is read as %s, so the rate ranges %s.", rate, log_formula(shift), span
   )
   if (is_doubtful_rate(values, shift)) {
     warn(

@@ -22,7 +22,7 @@ plot.cointbma_price_discovery <- function(x, ...) {
   table$measure <- in_order(unname(discovery_measures[table$measure]))
   ggplot2::ggplot() +
     category_layers(table, "variable") +
-    plot_facets("measure", nlevels(table$measure), "fixed") +
+    plot_facets("measure", nlevels(table$measure)) +
     ggplot2::expand_limits(y = 0:1) +
     result_labels(x, y = "Share")
 }

@@ -93,14 +93,8 @@ shock_strips <- function(shocks) {
 
 # The title, notes and theme of a result's plot.
 result_labels <- function(result, x = NULL, y = NULL, title = attr(result, "heading")) {
-  wrapped <- function(text, width) {
-    if (length(text) > 0) paste(strwrap(paste(text, collapse = " "), width), collapse = "\n")
-  }
   list(
-    ggplot2::labs(
-      x = x, y = y, title = wrapped(title, 64),
-      caption = wrapped(attr(result, "notes"), 95)
-    ),
+    ggplot2::labs(x = x, y = y), plot_heading(title), plot_caption(attr(result, "notes")),
     plot_theme()
   )
 }

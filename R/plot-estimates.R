@@ -14,7 +14,7 @@ plot.cointbma_coef <- function(x, ...) {
   }
   labels <- if (varies(x$parameter)) paste0(x$parameter, ": ", x$variable) else x$variable
   interval_plot(x, labels, paste("Change in", x$equation)) +
-    ggplot2::labs(title = title, caption = caption)
+    ggplot2::labs(title = title) + plot_caption(caption)
 }
 
 # Medians and intervals, one for each of `labels` from the top down, in `panels`. `groups` that
@@ -107,6 +107,5 @@ sample_plot <- function(x) {
     band_layers(bands, "time") +
     plot_facets("variable", nlevels(bands$variable)) +
     time_axis(x$time) +
-    ggplot2::labs(x = NULL, y = NULL, title = attr(x, "heading"), caption = attr(x, "notes")) +
-    plot_theme()
+    result_labels(x)
 }

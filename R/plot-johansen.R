@@ -18,7 +18,7 @@ plot.cointbma_comparison <- function(x, ...) {
         "Probabilities of the ranks, with %s trace tests",
         if (resampled) "bootstrap" else "asymptotic"
       ),
-      caption = attr(ranks, "notes")
+      caption = plot_text(attr(ranks, "notes"))
     )
 }
 

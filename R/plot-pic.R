@@ -150,7 +150,7 @@ path_plot <- function(table, y, panel, title, guide = NULL, line = NULL, caption
     category_colours(table$line, shown = !is.null(line)) +
     (if (!is.null(panel)) plot_facets("panel", nlevels(table$panel))) +
     time_axis(table$time) +
-    ggplot2::labs(x = NULL, y = NULL, title = title, caption = caption) +
+    ggplot2::labs(x = NULL, y = NULL, title = title, caption = plot_text(caption)) +
     plot_theme()
 }
 
@@ -215,7 +215,7 @@ plot.cointbma_pic_test <- function(x, ...) {
   table$hypothesis <- factor(table$hypothesis, rev(unique(table$hypothesis)))
   ggplot2::ggplot(table, ggplot2::aes(.data$log_odds, .data$hypothesis)) +
     ggplot2::geom_col(fill = plot_colours[["posterior"]], width = 0.6) +
-    ggplot2::labs(x = NULL, y = NULL, title = title, caption = attr(x, "notes")) +
+    ggplot2::labs(x = NULL, y = NULL, title = title, caption = plot_text(attr(x, "notes"))) +
     plot_theme()
 }
 

@@ -9,11 +9,23 @@ plot.cointbma_model_probs <- function(x, ...) {
   plot <- if (is_break_date(by) && !all(is.na(x[["break_time"]]))) {
     plot_break_dates(x)
   } else if (length(by) == 1) {
-    probability_bars(feature_factor(x, by), x$prior, x$posterior) + ggplot2::labs(y = by)
+    probability_bars(plot_factor(x, by), x$prior, x$posterior) +
+      ggplot2::labs(y = feature_title(by))
   } else {
     plot_heat_map(x, by)
   }
-  plot + ggplot2::labs(title = attr(x, "heading"), caption = attr(x, "notes"))
+  plot + ggplot2::labs(title = attr(x, "heading")) + plot_caption(attr(x, "notes"))
+}
+
+# As `feature_factor()`, with the deterministic cases in words.
+plot_factor <- function(x, name) {
+  values <- feature_factor(x, name)
+  levels(values) <- value_words(levels(values), name)
+  values
+}
+
+feature_title <- function(names) {
+  capitalised(chartr("_", " ", toString(feature_words(names))))
 }
 
 #' @rdname model_probs
@@ -24,12 +36,15 @@ plot.cointbma_model_table <- function(x, rows = 15, ...) {
   best <- x[utils::head(order(x$posterior, decreasing = TRUE), check_count(rows, 1)), ]
   table <- model_descriptions(best, union("rank", shown_features(x)), attr(x, "time_index"))
   parts <- Map(function(values, name) {
+    if (name == "deterministic") {
+      values <- ifelse(values %in% names(case_words), sub("^an? ", "", case_words[values]), values)
+    }
     part <- paste0(", ", if (name %in% c("rank", "lags", "break")) paste0(name, " "), values)
     replace(part, name %in% c("beta", "exogeneity", "break") & values %in% c("free", "none"), "")
   }, table, names(table))
   labels <- in_order(make.unique(substring(do.call(paste0, unname(parts)), 3)))
   probability_bars(labels, best$prior, best$posterior) +
-    ggplot2::labs(title = "The most probable models", caption = attr(x, "notes"))
+    ggplot2::labs(title = "The most probable models") + plot_caption(attr(x, "notes"))
 }
 
 # Prior beside posterior for each level of the factor `labels`, from the top down.
@@ -61,10 +76,10 @@ plot_heat_map <- function(x, by) {
     sprintf("The probability of no break is %.3f.", sum(x$posterior[undated]))
   }
   x <- x[!undated, ]
-  down <- feature_factor(x, by[1])
+  down <- plot_factor(x, by[1])
   cells <- list2DF(list(
     down = factor(down, rev(levels(down))),
-    across = feature_factor(x, by[2]),
+    across = plot_factor(x, by[2]),
     posterior = x$posterior,
     text = ifelse(x$posterior < 0.005, "", sprintf("%.2f", x$posterior))
   ))
@@ -84,9 +99,13 @@ plot_heat_map <- function(x, by) {
       "Posterior", low = "#E6F0F7", high = "#2F8CC1", limits = c(0, NA)
     ) +
     ggplot2::scale_x_discrete(
-      by[2], breaks = thin_ticks, guide = ggplot2::guide_axis(angle = if (slanted) 45)
+      feature_title(by[2]),
+      labels = function(labels) if (slanted) labels else wrapped_names(labels),
+      breaks = thin_ticks, guide = ggplot2::guide_axis(angle = if (slanted) 45)
     ) +
-    ggplot2::scale_y_discrete(by[1], breaks = function(labels) rev(thin_ticks(rev(labels)))) +
+    ggplot2::scale_y_discrete(
+      feature_title(by[1]), breaks = function(labels) rev(thin_ticks(rev(labels)))
+    ) +
     ggplot2::labs(subtitle = subtitle) +
     plot_theme() +
     ggplot2::theme(panel.grid.major = ggplot2::element_blank(), legend.position = "right")
@@ -140,7 +159,7 @@ plot.cointbma_bayes_factor <- function(x, ...) {
   check_no_dots(...)
   check_plottable(x, c("condition", "against", "prior_odds", "posterior_odds"))
   both_sides <- function(odds) as.vector(rbind(1 / (1 + 1 / odds), 1 / (1 + odds)))
-  sides <- in_order(make.unique(as.vector(rbind(x$condition, x$against))))
+  sides <- in_order(make.unique(as.vector(rbind(x$condition, rival_label(x)))))
   probability_bars(sides, both_sides(x$prior_odds), both_sides(x$posterior_odds)) +
     ggplot2::labs(
       x = "Probability, given one of the two",
@@ -173,12 +192,12 @@ plot.cointbma_sensitivity <- function(x, ...) {
       guide = ggplot2::guide_axis(check.overlap = TRUE)
     ) +
     ggplot2::scale_colour_manual(
-      toString(attr(x, "by")), values = plot_palette(nlevels(points$outcome))
+      feature_title(attr(x, "by")), values = plot_palette(nlevels(points$outcome))
     ) +
     ggplot2::coord_cartesian(ylim = 0:1) +
     ggplot2::labs(
       x = settings[1], y = "Posterior probability", title = attr(x, "heading"),
-      caption = attr(x, "notes")
+      caption = plot_text(attr(x, "notes"))
     ) +
     plot_theme()
 }
@@ -199,7 +218,7 @@ plot.cointbma <- function(x, ...) {
   )
   bars <- do.call(rbind, lapply(features, function(name) {
     margin <- sum_probabilities(models, name)
-    label <- feature_labels(margin[[name]], name, x$data$time)
+    label <- value_words(feature_labels(margin[[name]], name, x$data$time), name)
     # The same label may stand in two panels, in different places.
     data.frame(
       panel = if (name %in% names(titles)) titles[[name]] else name,
@@ -213,6 +232,6 @@ plot.cointbma <- function(x, ...) {
     ggplot2::scale_y_discrete(labels = stats::setNames(bars$label, bars$key)) +
     ggplot2::labs(
       title = sprintf("What the data say about %s", counted(nrow(models), "model")),
-      caption = paste(c(rank_zero_note(models, features), condition_note(x)), collapse = " ")
+      caption = plot_text(c(rank_zero_note(models, features), condition_note(x)))
     )
 }

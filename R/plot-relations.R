@@ -6,15 +6,10 @@ plot.cointbma_vectors <- function(x, ...) {
   check_no_dots(...)
   check_plottable(x, c("relation", "variable", "median", "lower", "upper"))
   if (all(classical_columns %in% names(x))) {
-    return(plot.cointbma_compared_relations(x) + relation_titles(x))
+    return(plot.cointbma_compared_relations(x) + plot_heading(attr(x, "heading")))
   }
   interval_plot(x, x$variable, relation_labels(x), x[["regime"]]) +
-    relation_titles(x)
-}
-
-relation_titles <- function(x) {
-  parts <- strsplit(attr(x, "heading") %||% "", ", given ", fixed = TRUE)[[1]]
-  ggplot2::labs(title = parts[1], subtitle = if (length(parts) > 1) paste("Given", parts[2]))
+    plot_heading(attr(x, "heading"))
 }
 
 relation_labels <- function(x) {
@@ -42,7 +37,7 @@ plot.cointbma_space <- function(x, ...) {
     plot_facets("variable", ncol(deviations)) +
     time_axis(series$time) +
     ggplot2::labs(x = NULL, y = "Deviation from the mean") +
-    relation_titles(x) +
+    plot_heading(attr(x, "heading")) +
     plot_theme()
 }
 
@@ -93,7 +88,7 @@ plot.cointbma_marginals <- function(x, ...) {
     ggplot2::labs(
       x = NULL, y = "Density", title = attr(x, "heading"),
       subtitle = "The dashed line is the value at the joint mode.",
-      caption = paste(attr(x, "notes"), collapse = " ")
+      caption = plot_text(attr(x, "notes"))
     ) +
     plot_theme() +
     ggplot2::theme(strip.text = ggplot2::element_text(size = 8))

@@ -6,11 +6,11 @@ plot_colours <- c(
   median = "#003A5C", guide = "#777777"
 )
 
-# `count` colours for categories.
+# `count` colours for categories. Yellow is hard to see on white, so it comes last.
 plot_palette <- function(count) {
   okabe_ito <- c(
-    "#0072B2", "#E69F00", "#009E73", "#D55E00", "#56B4E9", "#CC79A7", "#F0E442", "#999999",
-    "#000000"
+    "#0072B2", "#E69F00", "#009E73", "#D55E00", "#56B4E9", "#CC79A7", "#000000", "#999999",
+    "#F0E442"
   )
   if (count <= length(okabe_ito)) okabe_ito[seq_len(count)] else grDevices::hcl.colors(count)
 }
@@ -22,6 +22,8 @@ plot_theme <- function() {
     plot.title = text(size = 12, face = "bold"),
     plot.title.position = "plot",
     plot.subtitle = text(size = 9.5, colour = "grey30"),
+    plot.caption = text(hjust = 0, colour = "grey30"),
+    plot.caption.position = "plot",
     panel.grid.minor = ggplot2::element_blank(),
     panel.grid.major = ggplot2::element_line(colour = "grey92", linewidth = 0.35),
     panel.spacing = ggplot2::unit(0.9, "lines"),
@@ -35,6 +37,42 @@ plot_theme <- function() {
     legend.key.size = ggplot2::unit(0.9, "lines"),
     legend.margin = ggplot2::margin()
   )
+}
+
+# A result's heading as the title. Its condition, and its bands if it is long, go in the subtitle.
+plot_heading <- function(heading) {
+  heading <- heading %||% ""
+  is_long <- text_width(sub(", given .*", "", heading)) > 60
+  cut <- regexpr(if (is_long) ",? with |, given " else ", given ", heading)
+  if (cut < 0) {
+    return(ggplot2::labs(title = plot_text(heading, 64)))
+  }
+  ggplot2::labs(
+    title = plot_text(substr(heading, 1, cut - 1), 64),
+    subtitle = plot_text(capitalised(sub("^,? ", "", substring(heading, cut))), 85)
+  )
+}
+
+# Sentences as lines for a plot, which has no type for code. Conditions read as in a paper.
+plot_text <- function(text, width = 95) {
+  if (!any(nzchar(text))) {
+    return(NULL)
+  }
+  text <- paste(text, collapse = " ")
+  code <- gregexpr("`[^`]*`", text)
+  regmatches(text, code) <- lapply(regmatches(text, code), function(spans) {
+    compares <- grepl("[=<>]|%in%", spans)
+    words <- c(" == " = " = ", " & " = " and ", " | " = " or ", " %in% " = " in ")
+    for (symbol in names(words)) {
+      spans[compares] <- gsub(symbol, words[[symbol]], spans[compares], fixed = TRUE)
+    }
+    gsub("`", "", spans, fixed = TRUE)
+  })
+  paste(strwrap(text, width), collapse = "\n")
+}
+
+plot_caption <- function(notes) {
+  ggplot2::labs(caption = plot_text(notes))
 }
 
 # A factor that keeps panels and legends in the order of the data.

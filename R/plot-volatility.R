@@ -21,7 +21,7 @@ plot.cointbma_liquidity_trap <- function(x, ...) {
     time_axis(x$time) +
     ggplot2::labs(
       x = NULL, y = NULL, title = "The risk of a liquidity trap", subtitle = attr(x, "heading"),
-      caption = paste(wrap_lines(paste(attr(x, "notes"), collapse = " "), 100), collapse = "\n")
+      caption = plot_text(attr(x, "notes"))
     ) +
     plot_theme()
 }
@@ -54,6 +54,12 @@ plot.cointbma_volatility <- function(x, ...) {
   check_no_dots(...)
   check_plottable(x, c("variable", "time", "median", "lower", "upper"))
   paired <- !is.null(x[["with"]])
+  # Weights scale all series alike, so one panel shows them.
+  first <- x$variable == x$variable[1]
+  is_shared <- length(unique(x[["weight"]])) > 1 && !all(first) && all(x$time %in% x$time[first])
+  if (is_shared) {
+    x <- x[first, ]
+  }
   bands <- list2DF(as.list(x)[c("time", "median", "lower", "upper")])
   bands$panel <- in_order(if (paired) paste(x$variable, "and", x$with) else x$variable)
   # On a linear axis one crisis would flatten the rest of the path.
@@ -63,7 +69,10 @@ plot.cointbma_volatility <- function(x, ...) {
     ggplot2::aes(.data$time, .data$median), outliers,
     colour = plot_colours[["contrast"]], size = 1.4
   )
-  notes <- c(attr(x, "notes"), if (nrow(outliers) > 0) "Dots mark the outliers.")
+  attr(x, "notes") <- c(
+    attr(x, "notes"), if (nrow(outliers) > 0) "Dots mark the outliers.",
+    if (is_shared) "The other series have the same path, each on its own scale."
+  )
   ggplot2::ggplot() +
     (if (paired) zero_line() else if (!logarithmic) ggplot2::expand_limits(y = 0)) +
     (if (logarithmic) ggplot2::scale_y_log10()) +
@@ -72,9 +81,5 @@ plot.cointbma_volatility <- function(x, ...) {
     (if (nrow(outliers) > 0) marks) +
     plot_facets("panel", nlevels(bands$panel), if (paired) "fixed" else "free_y") +
     time_axis(x$time) +
-    ggplot2::labs(
-      x = NULL, y = if (logarithmic) "Logarithmic scale", title = attr(x, "heading"),
-      caption = paste(wrap_lines(paste(notes, collapse = " "), 100), collapse = "\n")
-    ) +
-    plot_theme()
+    result_labels(x, y = if (logarithmic) "Logarithmic scale")
 }

@@ -107,8 +107,8 @@ discovery_measures <- c(
 )
 
 discovery_note <- paste(
-  "`component` is the share of Gonzalo and Granger. `information` is Hasbrouck's, halfway between",
-  "its least and greatest value over all orders of the series."
+  "The component share is Gonzalo and Granger's. The information share is Hasbrouck's, halfway",
+  "between its least and greatest value over all orders of the series."
 )
 
 # The rank that leaves one common trend, which must be among `ranks`.

@@ -216,6 +216,12 @@ response_request <- function(fit, shocks, weights, periods, at, report, cumulati
       "Cumulated differences are the levels: leave both out."
     )
   }
+  if (!is.null(at) && is_adaptive(fit) && shocks$identify != "unit") {
+    shocks$note <- c(
+      shocks$note,
+      "Under adaptive volatility the shocks are those of a typical period, whatever the date."
+    )
+  }
   list(
     shocks = shocks, weights = weights, periods = periods, row = check_sample_row(at, fit),
     transform = if (cumulative) "cumulative" else if (difference) "difference" else "level",

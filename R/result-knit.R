@@ -16,13 +16,8 @@ knit_print.cointbma_johansen <- function(x, digits = 3, ...) {
   if (!knits_markdown()) {
     return(print(x))
   }
-  lines <- rlang::with_options(johansen_lines(x), width = 10000)
-  overview <- escape_markdown(lines[seq_len(match("", lines) - 1)], code = TRUE)
   tables <- list(x$rank_tests, x$restriction_tests, if (isTRUE(x$rank > 0)) ml_relations(x, "beta"))
-  knitr::asis_output(paste(collapse = "\n", c(
-    "", "", paste0(overview, "  "), "", escape_markdown(johansen_verdict(x), code = TRUE),
-    lapply(Filter(Negate(is.null), tables), knitr::knit_print, digits = digits)
-  )))
+  knit_document(johansen_overview(x), johansen_verdict(x), tables = tables, digits = digits)
 }
 
 #' @exportS3Method knitr::knit_print
@@ -31,33 +26,44 @@ knit_print.cointbma <- function(x, digits = 3, ...) {
   if (!knits_markdown()) {
     return(print(x))
   }
-  knitr::asis_output(fit_markdown(x, digits))
+  rlang::exec(knit_document, !!!fit_document(x), digits = digits, rows = 12)
 }
 
-fit_markdown <- function(fit, digits = 3) {
+#' @exportS3Method knitr::knit_print
+knit_print.cointbma_smooth_transition <- function(x, ...) {
+  if (!knits_markdown()) {
+    return(print(x))
+  }
+  text <- transition_overview(x)
+  knit_document(text[1], text[-1], tables = x[c("threshold", "terms")], ...)
+}
+
+# Lines of an `overview`, a paragraph of `findings`, a list of failed checks, and then results.
+knit_document <- function(overview, findings = NULL, alarms = NULL, tables = NULL, ...) {
+  words <- function(text) escape_markdown(as.character(text), code = TRUE)
+  knitr::asis_output(paste(collapse = "\n", c(
+    "", "", sprintf("%s  ", words(overview)), "", paste(words(findings), collapse = " "), "",
+    sprintf("* **A check failed.** %s", words(alarms)),
+    lapply(Filter(Negate(is.null), tables), knitr::knit_print, ...)
+  )))
+}
+
+# The arguments of `knit_document()` for a fit.
+fit_document <- function(fit, checks = run_checks(fit)) {
   models <- model_features(fit)
   features <- shown_features(models)
   margins <- lapply(stats::setNames(nm = features), sum_probabilities, models = models)
-  tables <- lapply(features, function(feature) {
-    knitr::knit_print(model_probs(fit, feature), digits = digits, rows = 12)
-  })
   best <- utils::head(model_table(fit), 5)
   if (all(best$method == "exact")) {
     best$method <- best$error <- NULL
   }
   attr(best, "heading") <- if (nrow(models) > 5) "The five most probable models" else "The models"
-  overview <- escape_markdown(c(describe_fit(fit), describe_set(fit, models)), code = TRUE)
-  checks <- run_checks(fit)
   failed <- Filter(function(check) isFALSE(check$passed), checks)
-  alarms <- vapply(failed, function(check) paste(check$detail, check$cure), "")
-  alarms <- sprintf("* **A check failed.** %s", escape_markdown(alarms, code = TRUE))
-  findings <- escape_markdown(fit_findings(fit, models, margins, checks), code = TRUE)
-  paste(
-    c(
-      "", "", paste0(overview, "  "), "", paste(findings, collapse = " "), "", alarms, tables,
-      knitr::knit_print(best, digits = digits)
-    ),
-    collapse = "\n"
+  list(
+    overview = c(describe_fit(fit), describe_set(fit, models)),
+    findings = fit_findings(fit, models, margins, checks),
+    alarms = vapply(failed, function(check) paste(check$detail, check$cure), ""),
+    tables = c(lapply(features, model_probs, fit = fit), list(best))
   )
 }
 
@@ -95,8 +101,13 @@ knits_markdown <- function() {
 document_table <- function(x, digits, rows) {
   shown <- rlang::with_options(shown_result(x, digits, rows), width = 10000)
   table <- shown$table
-  for (name in grep("^deterministic", names(table), value = TRUE)) {
-    table[[name]][] <- case_label(table[[name]])
+  for (name in names(table)) {
+    table[[name]][] <- value_words(table[[name]], name)
+  }
+  # Maximum likelihood gives one estimate, which fills both columns.
+  is_point <- all(c("mean", "median") %in% names(table)) && identical(x[["mean"]], x[["median"]])
+  if (is_point) {
+    table$median <- NULL
   }
   for (name in intersect(names(table), names(Filter(is.logical, as.list(x))))) {
     answers <- c("TRUE" = "Yes", "FALSE" = "No")[trimws(table[[name]])]
@@ -106,6 +117,7 @@ document_table <- function(x, digits, rows) {
   # The other headings of a cross table are values, such as the names of series.
   own <- names(table) %in% names(x)
   words <- replace(names(table), own, heading_words(names(table)[own]))
+  words[is_point & names(table) == "mean"] <- "Estimate"
   if (identical(attr(x, "by")[length(attr(x, "by"))], "deterministic")) {
     words[!own] <- case_label(words[!own])
   }
@@ -145,6 +157,31 @@ column_words <- c(
   exogenous_sd = "Standard deviation if exogenous", f = "F statistic",
   critical = "Critical value at 5%", imaginary = "Imaginary part", real = "Real part",
   p_omitted = "p-value of the omitted instruments"
+)
+
+# The values of the column `name` in words, where they are the package's codes and not users' names.
+value_words <- function(values, name) {
+  if (startsWith(name, "deterministic")) {
+    return(case_label(values))
+  }
+  words <- switch(name,
+    test = test_words, measure = discovery_measures, method = method_words,
+    sample = c(full = "Full sample", real_time = "Real time"),
+    through = c(
+      lags = "Lagged differences", relations = "Relations", both = "Both at once",
+      either = "Either"
+    )
+  )
+  known <- values %in% names(words)
+  replace(values, known, capitalised(words[values[known]]))
+}
+
+test_words <- c(
+  trace = "Trace", max_eigenvalue = "Maximum eigenvalue", beta = "Restriction on beta",
+  exogeneity = "Restriction on alpha", both = "Both restrictions", nested = "Smaller model",
+  stationarity = "Stationarity", exclusion = "Exclusion", weak_exogeneity = "Weak exogeneity",
+  fluctuation = "Fluctuation", nyblom_sup = "Nyblom, supremum", nyblom_mean = "Nyblom, mean",
+  portmanteau = "Portmanteau", lm = "LM", normality = "Normality", arch = "ARCH"
 )
 
 case_words <- c(

@@ -34,13 +34,12 @@ print.cointbma <- function(x, ...) {
 screen_lines <- 30
 
 # Tries ever shorter layouts until one fits a screen.
-fit_lines <- function(fit) {
+fit_lines <- function(fit, checks = run_checks(fit)) {
   models <- model_features(fit)
   time <- fit$data$time
   features <- shown_features(models)
   margins <- lapply(stats::setNames(nm = features), sum_probabilities, models = models)
   top <- c(wrap_lines(c(describe_fit(fit), describe_set(fit, models))), "")
-  checks <- run_checks(fit)
   findings <- wrap_lines(fit_findings(fit, models, margins, checks))
   alarms <- wrap_lines(failed_check_lines(checks))
   best <- utils::head(order(models$posterior, decreasing = TRUE), 5)

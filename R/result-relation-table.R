@@ -34,7 +34,9 @@ relation_table <- function(x, digits, rows) {
     list(Variable = with_gaps(term_label(x$variable[shown]))),
     columns,
     if (any(x[["inclusion"]] < 1 - 1e-9)) {
-      list("Probability included" = with_gaps(format_probability(x$inclusion[shown], digits)))
+      partial <- x$inclusion[shown] < 1 - 1e-9
+      included <- ifelse(partial, format_probability(x$inclusion[shown], digits), "")
+      list("Probability included" = with_gaps(included))
     }
   )
   table <- take_rows(table, nzchar(do.call(paste0, unname(table))))
@@ -65,6 +67,10 @@ term_label <- function(names) {
   one_line(ifelse(names %in% names(labels), labels[names], names))
 }
 
+term_words <- function(names) {
+  tolower(term_label(names))
+}
+
 # A table of posterior `part`, "beta" or "alpha", with the estimates of `ml` beside it.
 # A restricted term that `ml` lacks comes from the case that has it, as in the posterior.
 with_classical <- function(table, ml, part, level, interval = "asymptotic",
@@ -90,7 +96,7 @@ with_classical <- function(table, ml, part, level, interval = "asymptotic",
       "ML is maximum likelihood without restrictions or breaks, with %s in levels and %s.",
       counted(ml$design$lags, "lag"), case_words[[ml$deterministic]]
     ),
-    sprintf("Its `%s` comes from the model with %s.", terms, case_words[cases])[borrowed],
+    sprintf("Its %s comes from the model with %s.", term_words(terms), case_words[cases])[borrowed],
     attr(tables[[1]], "notes")[-1]
   )
   table

@@ -220,6 +220,9 @@ with_acceptance <- function(found) {
       class = "cointbma_warning_weights"
     )
   }
+  if (all(rates == 1)) {
+    return(found)
+  }
   found$notes <- c(found$notes, sprintf(
     "The acceptance rate of the signs is %s%%%s.", format(
       signif(100 * mean(rates), 3), scientific = FALSE
@@ -239,12 +242,12 @@ with_model_weights <- function(found, fit) {
   )
   by_rank <- rowsum(weights, features$rank)
   changes <- sprintf("rank %s from %.3f to %.3f", rownames(by_rank), by_rank[, 1], by_rank[, 2])
-  found$notes <- c(found$notes, if (nrow(weights) > 1) {
+  found$notes <- c(found$notes, if (nrow(weights) > 1 && any(found$acceptance < 1)) {
     sprintf(
-      "Imposing the signs moves %.1f%% of the probability between models%s.", 50 * sum(
+      "Imposing the signs moves %.1f%% of the draws between models%s.", 50 * sum(
         abs(weights[, 1] - weights[, 2])
       ),
-      if (nrow(by_rank) > 1) paste0(", and takes ", toString(changes)) else ""
+      if (nrow(by_rank) > 1) paste0(", and takes the share of ", toString(changes)) else ""
     )
   })
   found

@@ -235,7 +235,15 @@ transition_result <- function(final, link, event, max_threshold, level, stochast
 #' @rdname smooth_transition
 #' @export
 print.cointbma_smooth_transition <- function(x, ...) {
-  writeLines(wrap_lines(c(
+  writeLines(c(wrap_lines(transition_overview(x)), ""))
+  print(x$threshold)
+  writeLines("")
+  print(x$terms)
+  invisible(x)
+}
+
+transition_overview <- function(x) {
+  c(
     sprintf("Smooth transition in the equation of %s", x$rate),
     sprintf(
       "The probability that the added terms are zero is %s (prior 0.5; standard error %s).",
@@ -244,10 +252,6 @@ print.cointbma_smooth_transition <- function(x, ...) {
     ),
     sprintf("The log Bayes factor for the added terms is %.2f.", x$log_bayes_factor),
     "Risks of a trap are estimated from the full sample.", attr(x, "rate_note"),
-    "", "If there is a transition:"
-  )))
-  print(x$threshold)
-  writeLines("")
-  print(x$terms)
-  invisible(x)
+    "The tables assume that there is a transition."
+  )
 }

@@ -22,12 +22,15 @@ summary.cointbma <- function(object, level = 0.9, threads = NULL, ...) {
   check_fit(object)
   check_no_dots(...)
   level <- check_number(level, 0, 1)
+  checks <- run_checks(object)
+  overview <- fit_lines(object, checks)
+  document <- fit_document(object, checks)
   if (is.null(object$draws)) {
     columns <- c(
       rep(list(character()), 3), rep(list(numeric()), length(estimate_columns) + 2)
     )
     names(columns) <- c("parameter", "equation", "variable", estimate_columns, "ess", "rhat")
-    return(new_result(columns, summary_class, overview = fit_lines(object)))
+    return(new_result(columns, summary_class, overview = overview, document = document))
   }
   cells <- coefficient_cells(object)
   long_run <- take_rows(cells, cells$parameter == "Pi")
@@ -43,7 +46,7 @@ summary.cointbma <- function(object, level = 0.9, threads = NULL, ...) {
       after_break_note(object),
       if (has_volatility(object)) "Sigma is that of the last period; see `volatility()`."
     ),
-    overview = fit_lines(object), relations = summary_relations(object, level, threads)
+    overview = overview, document = document, relations = summary_relations(object, level, threads)
   )
 }
 
@@ -98,17 +101,18 @@ print.cointbma_summary <- function(x, ...) {
 
 #' @exportS3Method knitr::knit_print
 knit_print.cointbma_summary <- function(x, ...) {
-  if (!knits_markdown() || nrow(x) == 0) {
-    return(print(x))
+  document <- attr(x, "document")
+  if (!knits_markdown() || is.null(document)) {
+    return(print(x, ...))
   }
-  tables <- c(lapply(attr(x, "relations"), knitr::knit_print, ...), NextMethod())
-  knitr::asis_output(paste(c("", "```", attr(x, "overview"), "```", tables), collapse = "\n"))
+  document$tables <- c(document$tables, attr(x, "relations"), if (nrow(x) > 0) list(x[names(x)]))
+  rlang::exec(knit_document, !!!document, ...)
 }
 
 # A part of a summary is a table of coefficients, without the overview.
 #' @export
 `[.cointbma_summary` <- function(x, ...) {
-  attr(x, "overview") <- attr(x, "relations") <- NULL
+  attr(x, "overview") <- attr(x, "document") <- attr(x, "relations") <- NULL
   class(x) <- setdiff(class(x), "cointbma_summary")
   x[...]
 }

@@ -7,7 +7,8 @@
 #' Under adaptive volatility, or with your own `weights`, all series share one path, and
 #' correlations are constant; see [cointbma_volatility]. The band shows the uncertainty of
 #' \eqn{\Sigma} alone, because the weights are estimated first and then taken as given. The plot has
-#' a logarithmic axis, and marks the outliers.
+#' a logarithmic axis, and marks the outliers. It shows the first series alone; take the rows of
+#' another to plot that one.
 #'
 #' @param fit A fit from [cointbma()]. With constant volatility every period has the same values.
 #' @param correlations `TRUE` or `FALSE`: whether to give correlations in place of standard

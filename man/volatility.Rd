@@ -46,7 +46,8 @@ of the sample, averaged over models. Each estimate uses the full sample.
 Under adaptive volatility, or with your own \code{weights}, all series share one path, and
 correlations are constant; see \link{cointbma_volatility}. The band shows the uncertainty of
 \eqn{\Sigma} alone, because the weights are estimated first and then taken as given. The plot has
-a logarithmic axis, and marks the outliers.
+a logarithmic axis, and marks the outliers. It shows the first series alone; take the rows of
+another to plot that one.
 }
 \examples{
 y <- 100 * log(us_macro[, c("consumption", "gdp")])

@@ -87,7 +87,7 @@ probability_marks <- function(x, type) {
   if (any(dated)) {
     return(list(list(x = x$break_time[dated], ymax = x$posterior[dated])))
   }
-  labels <- if (anyNA(x[[by]])) "" else as.character(x[[by]])
+  labels <- if (anyNA(x[[by]])) "" else value_words(as.character(x[[by]]), by)
   list(list(xmax = x$posterior, where = labels), list(xmax = x$prior, where = labels))
 }
 
@@ -121,6 +121,9 @@ plot_marks <- list(
   compared_relations = interval_marks,
   ml_estimates = interval_marks,
   volatility = function(x, type) {
+    if (length(unique(x[["weight"]])) > 1) {
+      x <- x[x$variable == x$variable[1], ]
+    }
     if (length(unique(x[["weight"]])) > 2) {
       x[c("median", "lower", "upper")] <- log10(x[c("median", "lower", "upper")])
     }

@@ -150,3 +150,9 @@ test_that("with stochastic volatility, shocks have the size of the period asked 
   parts <- historical_decomposition(fit, "unit", draws = TRUE)
   expect_equal(rowSums(parts, dims = 3)[7, , ], fit$data$y[-(1:2), ], ignore_attr = TRUE)
 })
+
+test_that("a date under adaptive volatility gets a note that it does not size the shocks", {
+  fit <- us_fit(rank = 1, lags = 2, draws = 50)
+  expect_match(printed_text(impulse_response(fit, 1, at = "1980Q1")), "a typical period")
+  expect_no_match(printed_text(impulse_response(fit, 1)), "a typical period")
+})

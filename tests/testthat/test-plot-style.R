@@ -32,3 +32,16 @@ test_that("the check of plots notices a wrong number or panel", {
   expect_false(drawn(y = forecast$mean))
   expect_false(drawn(y = forecast$median, where = rev(forecast$variable)))
 })
+
+test_that("a plot's text has no code, and its title no condition", {
+  expect_equal(
+    plot_text(c("`S & P` leads.", "Given `rank == 2 & lags > 1`.")),
+    "S & P leads. Given rank = 2 and lags > 1."
+  )
+  fit <- us_fit(lags = 2, draws = 200)
+  labels <- plot(half_life(fit, rank = 1))$labels
+  expect_equal(labels$title, "Half-lives with 90% intervals")
+  expect_match(labels$subtitle, "^Given rank 1 \\(probability")
+  expect_match(plot(volatility(fit))$labels$caption, "other series have the same path")
+  expect_equal(nrow(ggplot2::ggplot_build(plot(volatility(fit)))$layout$layout), 1)
+})

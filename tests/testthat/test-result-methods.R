@@ -109,3 +109,20 @@ test_that("a fit knits as tables", {
   expect_identical(rows[[1]], c("Rank", "Prior probability", "Posterior probability"))
   expect_identical(rows[[3]][3], format_probability(model_probs(fit)$posterior)[2])
 })
+
+test_that("a summary knits as the fit and then its estimates", {
+  skip_if_not_installed("knitr")
+  fit <- us_fit(rank = 1, lags = 1:2, draws = 200)
+  text <- knitted("summary(fit)")
+  expect_no_match(text, "```", fixed = TRUE)
+  expect_match(text, "Table: Probabilities by lags.*Table: Loadings.*Table: Long-run matrix")
+  expect_match(knitted("summary(update(fit, draws = 0))"), "Table: Probabilities by lags")
+})
+
+test_that("documents give tests in words, and one column to a point estimate", {
+  skip_if_not_installed("knitr")
+  ml <- johansen(log(us_macro[, c("consumption", "gdp")]), rank = 1, bootstrap = 0)
+  expect_match(knitted("ml"), "|Maximum eigenvalue", fixed = TRUE)
+  expect_match(knitted("predict(ml, 1)"), "Time\\| *Estimate\\| *Standard deviation")
+  expect_equal(value_words(c("trace", "both"), "beta"), c("trace", "both"))
+})
