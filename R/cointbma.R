@@ -73,7 +73,8 @@
 #' @param season A whole number, `"auto"` or `NULL`: the seasons in a year, for centred seasonal
 #'   dummies. `NULL` means none. With quarterly or monthly dates, `"auto"` includes them if that
 #'   raises the marginal likelihood. It is the default under [prior_reverting()], and `NULL` is the
-#'   default under the other priors.
+#'   default under the other priors. The prior on the dummies is wide, so `"auto"` drops mild
+#'   seasonality in short samples, as in urca's `denmark`; `season = 4` keeps the dummies.
 #' @param exog A numeric matrix, `ts` or data frame with the rows of `y`, or `NULL`: further
 #'   regressors, such as dummies.
 #' @param prior A prior for the parameters: [prior_reverting()], [prior_invariant()],

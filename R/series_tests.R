@@ -15,6 +15,10 @@
 #' free model are equally probable beforehand, given the same rank, lag order and deterministic
 #' case. A p-value can only fail to reject a hypothesis, whereas the probability can favour it.
 #'
+#' The two can also disagree. The default prior expects a relation to revert within the sample, so
+#' stationarity can be improbable for a slow series although the test does not reject it. To allow
+#' slower relations, pass `prior = prior_reverting(loading = c(0.005, 0.02))`.
+#'
 #' For a result of [johansen()], the probabilities use the default prior and volatility of
 #' [cointbma()]. For a Bayesian fit, both sides use its sample, and the probabilities use its prior,
 #' its weights and any adaptive volatility. Breaks and stochastic volatility are left out. The tests

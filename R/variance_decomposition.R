@@ -14,8 +14,8 @@
 #' Where models differ in rank they differ in the number of permanent shocks, but each has a share
 #' for all its permanent shocks together: 1 at rank 0, and 0 at full rank.
 #'
-#' @param horizon A whole number: the longest forecast, from 1 for one period ahead. Several numbers
-#'   give those horizons alone.
+#' @param horizon A whole number: the longest forecast, so that `8` gives every horizon from 1 to 8.
+#'   Several numbers give those horizons alone: `c(1, 8)` gives two.
 #' @param variable Character, or column numbers: the series to report. `NULL` for all. For
 #'   combinations of series, a named list of weights, such as
 #'   `list(ratio = c(consumption = 1, gdp = -1))`.

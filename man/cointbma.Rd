@@ -57,7 +57,8 @@ break. \code{TRUE} allows every admissible date, and \code{NULL} none.}
 \item{season}{A whole number, \code{"auto"} or \code{NULL}: the seasons in a year, for centred seasonal
 dummies. \code{NULL} means none. With quarterly or monthly dates, \code{"auto"} includes them if that
 raises the marginal likelihood. It is the default under \code{\link[=prior_reverting]{prior_reverting()}}, and \code{NULL} is the
-default under the other priors.}
+default under the other priors. The prior on the dummies is wide, so \code{"auto"} drops mild
+seasonality in short samples, as in urca's \code{denmark}; \code{season = 4} keeps the dummies.}
 
 \item{exog}{A numeric matrix, \code{ts} or data frame with the rows of \code{y}, or \code{NULL}: further
 regressors, such as dummies.}

@@ -108,10 +108,11 @@ Documents need the package rmarkdown and the program pandoc, which comes with RS
 needs XeLaTeX, which \code{tinytex::install_tinytex()} provides.
 }
 \examples{
-report <- cointegration_report(
-  us_macro, c("consumption", output = "gdp"), log = TRUE, theory = "consumption - output",
-  rank = 1, bootstrap = 99
+rates <- ts.intersect(
+  tbill = us_macro[, "tbill"], inflation = 400 * diff(log(us_macro[, "cpi"])),
+  unemployment = us_macro[, "unemployment"]
 )
+report <- cointegration_report(rates, theory = "tbill - inflation", bootstrap = 99)
 report
 report$relations
 \dontrun{

@@ -62,6 +62,10 @@ The tests are likelihood ratios. \code{posterior} is the probability of the hypo
 free model are equally probable beforehand, given the same rank, lag order and deterministic
 case. A p-value can only fail to reject a hypothesis, whereas the probability can favour it.
 
+The two can also disagree. The default prior expects a relation to revert within the sample, so
+stationarity can be improbable for a slow series although the test does not reject it. To allow
+slower relations, pass \code{prior = prior_reverting(loading = c(0.005, 0.02))}.
+
 For a result of \code{\link[=johansen]{johansen()}}, the probabilities use the default prior and volatility of
 \code{\link[=cointbma]{cointbma()}}. For a Bayesian fit, both sides use its sample, and the probabilities use its prior,
 its weights and any adaptive volatility. Breaks and stochastic volatility are left out. The tests

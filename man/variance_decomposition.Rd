@@ -39,8 +39,8 @@ variance_decomposition(fit, ...)
 
 \item{type}{A string: plot the mean shares \code{"stacked"}, or each share with its \code{"bands"}.}
 
-\item{horizon}{A whole number: the longest forecast, from 1 for one period ahead. Several numbers
-give those horizons alone.}
+\item{horizon}{A whole number: the longest forecast, so that \code{8} gives every horizon from 1 to 8.
+Several numbers give those horizons alone: \code{c(1, 8)} gives two.}
 
 \item{identify}{A string, \code{"cholesky"}, \code{"unit"}, \code{"generalised"} or \code{"permanent"}, or the result
 of \code{\link[=shock_restrictions]{shock_restrictions()}}; see the section on shocks in \code{\link[=impulse_response]{impulse_response()}}.}
