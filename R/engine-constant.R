@@ -114,7 +114,7 @@ check_precision <- function(evidence, prior) {
     return(warn(
       sprintf(
         "The Savage-Dickey ratio is poor in %s, where the draws seldom come near alpha = 0. %s",
-        counted(sum(poor), "model"), "It is worst when the Bayes factor against rank 0 is large."
+        counted(sum(poor), "model"), "The ratio then rests on a few of them."
       ),
       "Do not use these probabilities; use `method = \"auto\"`.",
       class = "cointbma_warning_evidence"

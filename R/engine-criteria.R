@@ -14,7 +14,7 @@ without_singular_breaks <- function(fit) {
   }
   dates <- time_label(fit$data$time, sort(unique(fit$models$break_at[singular])))
   tell(sprintf(
-    "Left out %s with a break at %s, where the likelihood has no unique maximum. %s",
+    "The set omits %s with a break at %s, where the likelihood has no unique maximum. %s",
     counted(sum(singular), "model"), toString(dates, width = 60),
     "A regime is too short for its relations, or its series are collinear."
   ))

@@ -21,7 +21,15 @@ check_integers <- function(x, min = 0, max = .Machine$integer.max, arg = rlang::
   as.integer(x)
 }
 
+# `missing()` sees through the calls that passed `x` on.
+check_supplied <- function(x, arg, cure) {
+  if (missing(x)) {
+    fail(sprintf("`%s` is missing.", arg), cure)
+  }
+}
+
 check_count <- function(x, min = 0, max = .Machine$integer.max, arg = rlang::caller_arg(x)) {
+  check_supplied(x, arg, sprintf("Give one whole number, such as `%s = %d`.", arg, min + 1))
   if (!is.numeric(x) || length(x) != 1 || !is.finite(x) || x != round(x)) {
     fail(sprintf("`%s` must be one whole number, not %s.", arg, describe(x)))
   }

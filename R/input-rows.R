@@ -100,7 +100,7 @@ without_blank_days <- function(rows, stamp, values) {
     return(rows)
   }
   tell(sprintf(
-    "Left out %s with no values as holidays, the first on %s.",
+    "The sample omits %s with no values as holidays, the first on %s.",
     counted(sum(blank), "day"), stamp$value[rows[blank][1]]
   ))
   rows[!blank]
@@ -130,7 +130,7 @@ tell_trimmed <- function(time, after, short) {
   ends <- ends[ends > 0]
   if (length(ends) > 0) {
     tell(sprintf(
-      "Trimmed %s, where %s %s missing. That leaves %s.",
+      "The estimation sample omits %s, where %s %s missing. That leaves %s.",
       paste(vapply(ends, counted, "", "observation"), "at the", names(ends), collapse = " and "),
       quoted(short), if (length(short) > 1) "are" else "is", time_span(time, 1, time$length)
     ))

@@ -59,6 +59,7 @@ without_idle_exog <- function(data, lags) {
 
 # The row that `start` names, which needs rows before it.
 start_row <- function(data, start) {
+  check_supplied(start, "start", c("It is the first period to forecast.", name_cure(data$time)))
   frequency <- time_frequency(data$time)
   if (is.numeric(start) && !is.object(start) && length(start) == 2 && !is.na(frequency)) {
     # A year and a period, as in `ts()`.

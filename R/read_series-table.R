@@ -117,7 +117,7 @@ tell_left_out <- function(cells, rows, name) {
     # The last row says most: it is the one that could be taken for an observation.
     shown <- if (length(rows) > 4) c(shown[1:2], "...", shown[length(rows)]) else shown
     tell(sprintf(
-      "Left out %s of `%s` as titles, units, totals or notes: %s.",
+      "The table omits %s of `%s` as titles, units, totals or notes: %s.",
       counted(length(rows), "row"), name, toString(shown)
     ))
   }

@@ -132,7 +132,7 @@ dated_series <- function(columns, rows, time, name) {
   series <- columns[setdiff(seq_along(columns), dates$columns)]
   words <- vapply(series, is.character, NA)
   if (is.null(long) && any(words)) {
-    tell(sprintf("Left out %s of `%s`, as text.", quoted(names(series)[words]), name))
+    tell(sprintf("The table omits the text in %s of `%s`.", quoted(names(series)[words]), name))
     series <- series[!words]
   }
   check_width(sum(!words), length(rows), name, spare = 0)
@@ -182,7 +182,7 @@ without_annual_averages <- function(columns) {
   if (length(averages) == 0) {
     return(columns)
   }
-  tell(sprintf("Left out %s with a year's average.", counted(length(averages), "row")))
+  tell(sprintf("The table omits %s with a year's average.", counted(length(averages), "row")))
   lapply(columns, replace, averages, NA)
 }
 

@@ -58,7 +58,7 @@ test_that("a criterion leaves out breaks without a maximum, and warns of short r
   bic <- function(y, ...) {
     cointbma(y, 1, 2, "restricted_const", breaks = breaks_in(...), method = "bic", draws = 0)
   }
-  expect_message(fit <- bic(y, at = c(50, 98)), "Left out 1 model .* no unique maximum")
+  expect_message(fit <- bic(y, at = c(50, 98)), "omits 1 model .* no unique maximum")
   expect_equal(fit$models$log_evidence, bic(y, at = 50)$models$log_evidence)
   expect_equal(ncol(fit$grid_weights), 2)
   y[98:100, 1] <- y[98:100, 1] - 20

@@ -14,7 +14,7 @@ test_that("lags and differences equal columns made by hand", {
       formula = diff(m) ~ diff(p) + lag(x, 1:2) + lag(diff(z3, 2)) + diff(z4, differences = 2),
       instruments = diff(p) ~ z1 + lag(z2, 0:1)
     ),
-    "Trimmed 3 observations at the start, where `lag(diff(z3, 2))` is missing", fixed = TRUE
+    "omits 3 observations at the start, where `lag(diff(z3, 2))` is missing", fixed = TRUE
   )
   d <- transform(
     d, x1 = back(x, 1), x2 = back(x, 2), a = back(z3, 1) - back(z3, 3),

@@ -117,3 +117,10 @@ test_that("fitted values and residuals are those of least squares", {
   rate <- as.vector(us_macro[, "unemployment"])[-1]
   expect_equal(as.vector(residuals(pic_model(c(0, rate), lags = 0))), rate - mean(rate))
 })
+
+test_that("a missing `lags` or `start` is refused with a cure", {
+  y <- log(us_macro[, c("consumption", "gdp")])
+  expect_refusal(pic_model(y), "`lags` is missing.\nGive one whole number")
+  expect_refusal(pic_evolve(y), "`start` is missing.\nIt is the first period to forecast")
+  expect_refusal(backtest(y, list(var = spec_var(1))), "`start` is missing")
+})

@@ -67,7 +67,7 @@ test_that("titles, units, totals, notes and remarks are left out with a message"
     paste0(lines, c(",Remarks", rep(",checked", 8)))
   )
   for (form in forms) {
-    expect_message(expect_identical(read_series(saved(form)), clean), "Left out")
+    expect_message(expect_identical(read_series(saved(form)), clean), "The table omits")
   }
   expect_identical(read_lines(append(lines, c(",,", "  "), 4)), clean)
   expect_identical(read_lines(lines[c(1, 9:2)]), clean)
