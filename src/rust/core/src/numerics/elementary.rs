@@ -117,7 +117,7 @@ pub fn upper_argument(x: f64, y: f64) -> f64 {
 /// The cosine and sine of a moderate angle.
 #[inline(always)]
 pub fn cos_sin(angle: f64) -> (f64, f64) {
-    const PI_HEAD: f64 = 3.141_592_653_468_251;
+    const PI_HEAD: f64 = 3.141_592_653_468_251_2;
     const PI_REST: f64 = 1.215_420_101_301_238_4e-10;
     let shifted = angle * (1.0 / PI) + ROUNDER;
     let whole = shifted - ROUNDER;
