@@ -21,11 +21,16 @@ fn replace_reserve(new: Vec<u8>) {
 pub struct Reserve;
 
 impl Reserve {
-    /// If even the reserve cannot be had, the work stops at its first check.
+    /// An earlier failure can leave the free memory in pieces, so a smaller reserve may have to do.
+    /// If none can be had, the work stops at its first check.
     pub fn hold() -> Self {
-        OUT_OF_MEMORY.store(false, Relaxed);
         let mut reserve = Vec::new();
-        let _ = reserve.try_reserve_exact(RESERVE_BYTES);
+        for halvings in 0..4 {
+            OUT_OF_MEMORY.store(false, Relaxed);
+            if reserve.try_reserve_exact(RESERVE_BYTES >> halvings).is_ok() {
+                break;
+            }
+        }
         replace_reserve(reserve);
         Self
     }
