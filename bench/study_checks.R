@@ -46,7 +46,8 @@ designs <- list(
     rank <- sample(0:n, 1)
     mix <- matrix(rnorm(n^2), n)
     speeds <- diag(c(-runif(rank, 0.05, 0.5), numeric(n - rank)), n)
-    list(pi = mix %*% speeds %*% solve(mix), const = mix %*% rnorm(n, 0, 0.2), root = mix, rank = rank)
+    const <- mix %*% rnorm(n, 0, 0.2)
+    list(pi = mix %*% speeds %*% solve(mix), const = const, root = mix, rank = rank)
   },
   # Random loadings and up to three lagged differences.
   dynamic = function() {

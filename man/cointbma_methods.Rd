@@ -42,7 +42,9 @@ at most one free parameter. Under \code{\link[=prior_strachan2008]{prior_stracha
 Elsewhere \code{"auto"} uses importance sampling, and aims at a standard error of 0.04 or less. If
 \eqn{\beta} is free and has more rows than equations, as after a break, it integrates \eqn{\beta}
 out and samples the space of the loadings. For blocks it samples \eqn{\beta}, and spends the
-draws on the settings of the prior that carry weight.
+draws on the settings of the prior that carry weight. \code{"importance"} always samples \eqn{\beta}.
+With a break, thousands of observations and a rank above the true one, its value can be about
+0.05 too low, which is several times its stated error.
 
 A set is refused if its marginal likelihoods are expected to take more than an hour of CPU time.
 \code{options(cointbma.time_limit)} sets that limit, in seconds.

@@ -10,6 +10,7 @@ invisible(list2env(as.list(helpers), globalenv()))
 
 source("bench/common.R")
 source("bench/baselines.R")
+source("bench/rank_designs.R")
 
 # lintr takes a method for a badly named function unless its generic is in the same file.
 registered <- getNamespaceInfo("cointbma", "S3methods")
