@@ -96,8 +96,9 @@ drift_check <- function(fit) {
   share <- sum(models$posterior[driftless & models$rank > 0])
   rows <- used_rows(fit)
   growth <- fit$design$y[rows, , drop = FALSE] - fit$design$y[rows - 1, , drop = FALSE]
-  # The mean's standard error is that of a first-order autoregression.
+  # The mean's standard error is that of a first-order autoregression, net of any seasonal means.
   drifts <- function(x) {
+    x <- x - stats::ave(x, rows %% fit$data$season) + mean(x)
     correlation <- max(stats::acf(x, 1, plot = FALSE)$acf[2], 0)
     isTRUE(length(x) * mean(x)^2 * (1 - correlation) > 9 * stats::var(x) * (1 + correlation))
   }
@@ -200,7 +201,7 @@ lag_check <- function(fit, best, adaptive) {
     return(check_passed("The sample is too short, or the system too large, for longer lags."))
   }
   own <- unique(c(best$lags, max(fit$models$lags)))
-  weights <- if (has_volatility(fit)) adaptive else fit[["adaptive"]]
+  weights <- if (volatility_kind(fit) == "stochastic") adaptive else fit[["adaptive"]]
   design <- wider_design(fit, max(longer), adaptive = weights)
   evidence <- plain_evidence(fit, design, best, c(own, longer))$log_evidence
   gains <- evidence[-seq_along(own)] - max(evidence[seq_along(own)])

@@ -41,7 +41,7 @@ extended_data <- function(data, newdata) {
     data$time <- with_trading_days(data$time, table, values)
     rows <- rows_by_date(table, data$time, values)
   } else {
-    rows <- rows_by_position(values, old, colnames(data$y))
+    rows <- rows_by_position(values, old, colnames(data$y), data[["ragged"]])
   }
   if (length(rows) < nrow(old)) {
     fail(
@@ -54,6 +54,7 @@ extended_data <- function(data, newdata) {
   absent <- is.na(all) & !is.nan(all)
   all[absent] <- known[absent]
   check_finite(replace(all, is.na(all) & !is.nan(all), 0), data$time, "newdata", rows)
+  warn_of_jump(data$y, all)
   kept <- seq_len(max(which(stats::complete.cases(all))))
   data$ragged <- if (length(kept) < nrow(all)) all[-kept, colnames(data$y), drop = FALSE]
   data$y <- all[kept, colnames(data$y), drop = FALSE]
@@ -106,7 +107,7 @@ rows_by_date <- function(table, time, values) {
 }
 
 # Undated rows follow the data, unless they start by repeating them.
-rows_by_position <- function(values, old, series) {
+rows_by_position <- function(values, old, series, ragged) {
   starts <- which(colSums(t(old[, series, drop = FALSE]) != values[1, series]) == 0)
   repeats <- function(start) {
     shared <- seq_len(min(nrow(values), nrow(old) - start + 1))
@@ -116,13 +117,38 @@ rows_by_position <- function(values, old, series) {
   shared <- pmin(nrow(values), nrow(old) - starts + 1) * length(series)
   start <- Find(repeats, starts[shared > 1])
   if (is.null(start)) {
-    largest <- apply(abs(diff(old[, series, drop = FALSE])), 2, max, na.rm = TRUE)
-    if (any(abs(values[1, series] - old[nrow(old), series]) > 3 * largest, na.rm = TRUE)) {
-      warn(
-        "`newdata` is taken to follow the fit's data at once, but it starts far from their end.",
-        "Check its units and its first row, or give both dates to match them by."
-      )
-    }
+    check_rows_follow(values[, series, drop = FALSE], old[, series, drop = FALSE], ragged)
   }
   c(rep(NA, (start %||% (nrow(old) + 1)) - 1), seq_len(nrow(values)))
+}
+
+# Rounded or revised repeats of the data cannot be placed safely, nor can rows that contradict what
+# is published of the next period.
+check_rows_follow <- function(values, old, ragged) {
+  cure <- "Give both the fit's data and `newdata` their dates."
+  typical <- apply(diff(old), 2, stats::sd, na.rm = TRUE)
+  nearly_repeats <- function(count) {
+    rows <- seq_len(count)
+    gaps <- t(values[rows, , drop = FALSE] - old[nrow(old) - count + rows, , drop = FALSE])
+    gaps <- stats::na.omit(as.vector(gaps / typical))
+    length(gaps) > 1 && sqrt(mean(gaps^2)) < min(0.02 * length(gaps), 0.3)
+  }
+  if (!is.null(Find(nearly_repeats, seq_len(min(nrow(values), nrow(old)))))) {
+    fail("`newdata` starts with values close to the fit's last ones, but not equal to them.", cure)
+  }
+  if (!is.null(ragged) && any(values[1, ] != ragged[1, ], na.rm = TRUE)) {
+    fail("`newdata` does not start with the values that follow the fit's last complete row.", cure)
+  }
+}
+
+warn_of_jump <- function(old, all) {
+  largest <- apply(abs(diff(old)), 2, max, na.rm = TRUE)
+  rows <- intersect(nrow(old) + 0:1, seq_len(nrow(all)))
+  jumps <- abs(t(all[rows, colnames(old), drop = FALSE]) - old[nrow(old), ])
+  if (any(jumps > 3 * largest, na.rm = TRUE)) {
+    warn(
+      "`newdata` starts far from the end of the fit's data.",
+      "Check its units and its first row."
+    )
+  }
 }

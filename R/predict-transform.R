@@ -29,9 +29,11 @@ transformed <- function(values, form, name) {
     return(values)
   }
   new <- change(as.vector(values))
-  if (!is.numeric(new) || length(new) != length(values)) {
+  ends <- c(1, length(values))
+  alone <- function(i) isTRUE(all.equal(as.vector(change(values[i])), unname(new[i])))
+  if (!is.numeric(new) || length(new) != length(values) || !all(vapply(ends, alone, NA))) {
     fail(
-      sprintf("`transform` must give one number for each value of %s.", quoted(name)),
+      sprintf("`transform` must give one number for each value of %s by itself.", quoted(name)),
       "Use a function that works value by value, such as `exp`. For growth, see `difference`."
     )
   }

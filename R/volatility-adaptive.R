@@ -130,7 +130,8 @@ is_adaptive <- function(fit) {
 }
 
 volatility_kind <- function(fit) {
-  if (has_volatility(fit)) "stochastic" else if (is_adaptive(fit)) "adaptive" else "constant"
+  is_stochastic <- !is.null(fit[["engine"]][["volatility"]])
+  if (is_stochastic) "stochastic" else if (is_adaptive(fit)) "adaptive" else "constant"
 }
 
 # Whether adaptive volatility found a scale that moves, beyond single outliers.

@@ -149,8 +149,15 @@ test_that("a relation that stands in for the drift is an alarm", {
   alarm <- checks_of(y, deterministic = c("none", "restricted_const"))$drift
   expect_alarm(alarm, "drift in y1, y2", "restricted_trend")
   expect_true(checks_of(y, deterministic = "const")$drift$passed)
+  seasonal <- y + rep_len(c(3, -3, 2, -2), 150)
+  expect_false(checks_of(seasonal, deterministic = "none", season = 4)$drift$passed)
   calm <- withr::with_seed(1, simulate_vecm(160, c(-0.2, 0.1), c(1, -1)))
   expect_true(checks_of(calm, deterministic = "none")$drift$passed)
+})
+
+test_that("stochastic volatility counts as changing volatility, also without draws", {
+  checks <- model_checks(quick_fit(tripling_system(60), 0, 1, "const"))
+  expect_match(checks$detail[checks$check == "volatility"], "allows the volatility to change")
 })
 
 test_that("every saved fit can be checked, and the checks leave the random numbers alone", {

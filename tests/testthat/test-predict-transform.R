@@ -19,6 +19,7 @@ test_that("transformations and differences are applied to every path", {
   expect_refusal(predict(fit, transform = "exp"), "must be a function")
   expect_refusal(predict(fit, transform = list(oil = exp)), "names\\(transform\\)")
   expect_refusal(predict(fit, transform = diff), "one number for each value")
+  expect_refusal(predict(fit, transform = function(x) x - x[1]), "by itself")
   expect_refusal(predict(fit, transform = exp), "missing or infinite")
   expect_refusal(predict(fit, difference = -1), "`difference`")
 })
@@ -58,6 +59,17 @@ test_that("later observations move the origin and leave the draws alone", {
   refused(stats::window(all, end = 1980), "ends before")
   refused(y, "no column named `oil`")
   expect_warning(predict(fit, 2, exog = future, newdata = as.data.frame(later) / 100), "far from")
+  expect_warning(predict(fit, 2, exog = future, newdata = later / 100), "far from")
+  refused(round(as.data.frame(stats::window(all, start = 1982)), 2), "close to the fit's last")
+})
+
+test_that("undated rows must agree with what is published after the last complete row", {
+  y <- as.data.frame(macro_series()[1:62, ])
+  known <- y[1:60, ]
+  known$gdp[60] <- NA
+  fit <- suppressMessages(cointbma(known, 1, 1, "const", draws = 20, seed = 1))
+  expect_refusal(predict(fit, 1, newdata = y[61:62, ]), "last complete row")
+  expect_equal(predict(fit, 1, newdata = y[60:62, ])$time[1], 63)
 })
 
 test_that("an estimate forecasts from later daily observations, across holidays", {
