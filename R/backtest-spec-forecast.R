@@ -40,7 +40,7 @@ spec_score.cointbma_spec_normal <- function(spec, data, ahead, run) {
     normal_forecast(spec, data, ahead$exog),
     cointbma_error = function(error) check_sample(without_idle_exog(data, spec$lags), spec$lags)
   )
-  scores <- score_normals(found$normals, ahead$outcomes, run$level)
+  scores <- core_score_normals(found$normals, ahead$outcomes, run$level)
   if (!is.na(found$rank)) {
     scores$ranks <- as.double(0:ncol(data$y) == found$rank)
   }
@@ -79,7 +79,7 @@ lags_by_criterion <- function(data, spec) {
   penalty <- switch(spec$criterion, bic = log(rows), hq = 2 * log(log(rows)), aic = 2)
   full <- ncol(data$y) + 1
   score <- function(lags) {
-    ranks <- johansen_ranks(replace(problem, "lags", lags))
+    ranks <- core_johansen_ranks(replace(problem, "lags", lags))
     penalty * ranks$parameters[full] - 2 * ranks$log_likelihood[full]
   }
   spec$orders[which.min(vapply(spec$orders, score, 0))]
@@ -94,10 +94,6 @@ normal_forecast <- function(spec, data, exog) {
   future <- pic_future_terms(data, spec$trend, exog[, colnames(data$exog), drop = FALSE])
   design <- pic_design(data, spec$lags, spec$trend, spec$divisor)
   core_normal_forecast(design, spec, future)
-}
-
-score_normals <- function(normals, outcomes, level) {
-  core_score_normals(normals, outcomes, level)
 }
 
 # A matrix with the rows of `data`, as a `ts` if they are dated by period.

@@ -81,13 +81,13 @@ score_own_forecast <- function(result, outcomes, level) {
   if (!is.null(result[["covariance"]])) {
     covariance <- part("covariance", c(n, n, shape[1]), 1:2)
     apply(covariance, 3, check_covariance, arg = "covariance")
-    return(score_normals(list(mean = mean, covariance = covariance), outcomes, level))
+    return(core_score_normals(list(mean = mean, covariance = covariance), outcomes, level))
   }
   # Unit variances stand in where none were given, and what rests on them is blanked.
   spread <- !is.null(result[["sd"]])
   sd <- if (spread) check_numbers(part("sd", shape, 2), 0, arg = "sd") else array(1, shape)
   covariance <- as.vector(apply(sd^2, 1, diag, nrow = n))
-  scores <- score_normals(list(mean = mean, covariance = covariance), outcomes, level)
+  scores <- core_score_normals(list(mean = mean, covariance = covariance), outcomes, level)
   if (!spread) {
     scores$cells[names(scores$cells) != "mean"] <- list(rep(NA_real_, length(mean)))
   }

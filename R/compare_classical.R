@@ -170,7 +170,7 @@ compare_criteria <- function(fit, feature, ml) {
 }
 
 information_criteria <- function(problem, rank) {
-  found <- johansen_ranks(problem)
+  found <- core_johansen_ranks(problem)
   rows <- length(used_rows(problem))
   constant <- ncol(problem$design$y) * (1 + log(2 * pi))
   log_det <- -2 * found$log_likelihood[rank + 1] / rows - constant

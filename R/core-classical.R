@@ -5,6 +5,8 @@ core_iv_simulate <- function(job, seed, ...) {
   run_core(\(control) .Call(wrap__iv_simulate, job, seed, control), ...)
 }
 
+# The `eigenvalues`; the two rank tests' `statistics` and `p_values`; and, for each rank from 0,
+# the `log_likelihood` and the `parameters` of the mean.
 core_johansen_ranks <- function(problem) {
   from_core(.Call(wrap__johansen_ranks, problem))
 }

@@ -50,7 +50,7 @@ predict.cointbma_johansen <- function(object, horizon = 8, level = 0.9, exog = N
   object <- with_newdata(object, newdata, run)
   caveat <- "The bands take the maximum likelihood estimate as known, without its uncertainty."
   if (!is.null(form)) {
-    object$draws <- take_draws(object$draws, rep(1L, check_draws(10000, object$design)))
+    object <- repeat_estimate(object, 10000)
     plan <- plan_forecast(object, horizon, exog, NULL, FALSE, seed %||% object$bootstrap$seed, run)
     plan$notes <- c(plan$notes, caveat)
     return(simulated_forecast(plan, form, new_report(level), run))
@@ -76,8 +76,7 @@ simulate.cointbma_johansen <- function(object, nsim = 1000, seed = NULL, horizon
                                        ...) {
   check_johansen(object)
   check_no_dots(...)
-  count <- check_draws(max(check_count(nsim, 1, limits$draws), 2), object$design)
-  object$draws <- take_draws(object$draws, rep(1L, count))
+  object <- repeat_estimate(object, max(check_count(nsim, 1, limits$draws), 2))
   seed <- seed %||% object$bootstrap$seed
   simulated_paths(object, nsim, seed, horizon, exog, given, FALSE, threads, progress)
 }
@@ -88,8 +87,7 @@ event_probability.cointbma_johansen <- function(fit, ..., horizon = 8, running =
                                                 draws = 10000, seed = NULL, threads = NULL,
                                                 progress = interactive()) {
   check_johansen(fit)
-  draws <- check_draws(check_count(draws, 2, limits$draws), fit$design)
-  fit$draws <- take_draws(fit$draws, rep(1L, draws))
+  fit <- repeat_estimate(fit, check_count(draws, 2, limits$draws))
   events_of(
     fit, rlang::enquos(...), horizon, running, exog,
     seed = seed %||% fit$bootstrap$seed, threads = threads, progress = progress
@@ -187,5 +185,11 @@ bootstrap_estimates <- function(fit, settings, run) {
   )
   fit$estimate <- fit$draws
   fit$draws <- johansen_draws(arrays, fit$rank, fit$design$lags)
+  fit
+}
+
+# The estimate in the place of each of `count` draws, so that paths can be simulated from it.
+repeat_estimate <- function(fit, count) {
+  fit$draws <- take_draws(fit$draws, rep(1L, check_draws(count, fit$design)))
   fit
 }

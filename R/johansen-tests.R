@@ -139,7 +139,7 @@ test_restrictions <- function(free, restrictions, rank, bootstrap, run) {
 
 # The test of the problem `restricted` against `free`, which contains it.
 likelihood_ratio_test <- function(restricted, free, rank, bootstrap, run) {
-  fits <- list(johansen_ranks(restricted), johansen_ranks(free))
+  fits <- list(core_johansen_ranks(restricted), core_johansen_ranks(free))
   loss <- function(name) fits[[2]][[name]][rank + 1] - fits[[1]][[name]][rank + 1]
   df <- as.integer(loss("parameters"))
   statistic <- max(2 * loss("log_likelihood"), 0)

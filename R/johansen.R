@@ -112,7 +112,7 @@ johansen <- function(y, lags = 2, deterministic = "const", season = NULL, exog =
 
 new_johansen <- function(data, design, deterministic, rank, restrictions, bootstrap, run) {
   free <- johansen_problem(design, deterministic)
-  ranks <- johansen_ranks(free)
+  ranks <- core_johansen_ranks(free)
   fit <- list(
     format_version = format_version, data = data, design = design, deterministic = deterministic,
     rank = rank, restrictions = restrictions, bootstrap = bootstrap,
@@ -126,7 +126,7 @@ new_johansen <- function(data, design, deterministic, rank, restrictions, bootst
     fit$draws <- johansen_draws(estimate$arrays, rank, design$lags)
     fit[c("residuals", "standard_errors")] <- estimate[c("residuals", "errors")]
     fit$residuals[!sample_rows(fit) %in% used_rows(fit), ] <- NA
-    ranks <- johansen_ranks(problem)
+    ranks <- core_johansen_ranks(problem)
     fit$log_likelihood <- ranks$log_likelihood[rank + 1]
     fit$parameters <- ranks$parameters[rank + 1]
     if (!is.null(restrictions[["relations"]])) {
@@ -147,12 +147,6 @@ johansen_problem <- function(design, deterministic, lags = design$lags) {
 
 fitted_problem <- function(fit) {
   c(johansen_problem(fit$design, fit$deterministic), fit$restrictions)
-}
-
-# The `eigenvalues`; the two rank tests' `statistics` and `p_values`; and, for each rank from 0,
-# the `log_likelihood` and the `parameters` of the mean.
-johansen_ranks <- function(problem) {
-  core_johansen_ranks(problem)
 }
 
 # Estimates in the layout of posterior draws.

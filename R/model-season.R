@@ -71,7 +71,7 @@ set_log_evidence <- function(models) {
 # priors and methods.
 rough_log_evidence <- function(fit) {
   if (!is_unit_free(fit$prior) || !isTRUE(fit$engine[["method"]] %in% c("auto", "exact")) ||
-        !is.null(fit$engine[["volatility"]])) {
+        volatility_kind(fit) == "stochastic") {
     return(0)
   }
   models <- cross(list(rank = c(0L, ncol(fit$data$y)), lags = unique(range(fit$models$lags))))

@@ -153,8 +153,8 @@ evolving_models <- function(models, data, rows) {
 
 evolving_forecasts <- function(found, data, rows, level) {
   outcomes <- data$y[rows, , drop = FALSE]
-  own <- score_normals(found$forecast, outcomes, level)
-  fixed <- score_normals(found$fixed, outcomes, level)
+  own <- core_score_normals(found$forecast, outcomes, level)
+  fixed <- core_score_normals(found$fixed, outcomes, level)
   series <- rep(seq_len(ncol(outcomes)), length(rows))
   columns <- c(
     list(observed = as.vector(t(outcomes))), own$cells[c("mean", "sd", "lower", "upper")],

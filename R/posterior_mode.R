@@ -52,7 +52,7 @@ mode_values <- function(mode, cells) {
 # The fit given its most probable model of a rank, without draws.
 best_model <- function(fit, rank) {
   check_fit(fit)
-  if (!is.null(fit$engine[["volatility"]])) {
+  if (volatility_kind(fit) == "stochastic") {
     fail(
       "The mode and the conditional densities are not available under stochastic volatility.",
       "Fit the models again with `volatility = \"adaptive\"` or `\"constant\"`."

@@ -20,7 +20,7 @@ classical_ranks <- function(y, case, bootstrap = 0, wild = FALSE) {
   design <- cointbma:::new_design(cointbma:::prepare_data(y), 4L)
   problem <- cointbma:::johansen_problem(design, case)
   bic <- vapply(1:4, function(lags) {
-    ranks <- cointbma:::johansen_ranks(replace(problem, "lags", lags))
+    ranks <- cointbma:::core_johansen_ranks(replace(problem, "lags", lags))
     log(nrow(y) - 4) * ranks$parameters - 2 * ranks$log_likelihood
   }, numeric(n + 1))
   tests <- johansen(y, which.min(bic[n + 1, ]), case, bootstrap = bootstrap, wild = wild)$rank_tests
